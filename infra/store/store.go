@@ -1,0 +1,34 @@
+// Package store keeps a run's files in a directory or an S3 bucket.
+package store
+
+import (
+	"context"
+	"errors"
+)
+
+var (
+	// ErrNotFound reports that no object has the key.
+	ErrNotFound = errors.New("store: no such object")
+	// ErrExists reports that Create found the key taken.
+	ErrExists = errors.New("store: the object exists")
+	// ErrUnusable marks a fault that needs a person: a missing bucket, no
+	// permission, an invalid key or a full disk. Other errors may pass.
+	ErrUnusable = errors.New("the store cannot be used")
+)
+
+// Store is a flat set of objects with slash-separated keys. A reader sees an
+// object whole or not at all. A Store is safe for concurrent use.
+type Store interface {
+	// Get returns an object, or ErrNotFound.
+	Get(ctx context.Context, key string) ([]byte, error)
+	// Create writes an object unless the key is taken, when it returns ErrExists.
+	Create(ctx context.Context, key string, data []byte) error
+	// Put writes an object, replacing any with that key.
+	Put(ctx context.Context, key string, data []byte) error
+	// Delete removes an object. A missing one is no error.
+	Delete(ctx context.Context, key string) error
+	// List returns the keys that start with prefix, sorted.
+	List(ctx context.Context, prefix string) ([]string, error)
+	// String returns the store's location, free of secrets.
+	String() string
+}
