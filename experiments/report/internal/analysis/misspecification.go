@@ -1,0 +1,241 @@
+package analysis
+
+import (
+	"encoding/binary"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/experiments/stats"
+)
+
+const (
+	// gapCap keeps an instance whose best value is near zero from deciding a mean.
+	gapCap = 100.0
+	// mostTruths bounds the columns of the assumed × true matrix, so that its cost is
+	// linear in the number of cells.
+	mostTruths = 128
+	// leastCoverage is the share of the best-covered assumption's comparisons that
+	// another needs to be called safest: one seen on a few easy instances is not.
+	leastCoverage = 0.9
+	// sameRegret is the difference in percentage points below which regrets tie.
+	sameRegret = 1e-9
+)
+
+// Misspecification is what the leader loses by deciding for one behaviour, the
+// assumed one, when the follower has another, the true one.
+type Misspecification struct {
+	run *Run
+	// prices holds, by instance, assumed and true behaviour, the price of the assumed
+	// behaviour's decision. Behaviours with the same decision share a slice.
+	prices [][][]*experiments.Price
+
+	// Truths are the true behaviours that Means and Regrets range over: all of them,
+	// unless the grid has very many.
+	Truths []int
+	// Means is the mean gap by assumed behaviour and place in Truths, or NaN.
+	Means [][]float64
+	// Regrets is by assumed behaviour.
+	Regrets []Regret
+	// LeftOut counts triples of instance, assumed and different true behaviour.
+	LeftOut LeftOut
+}
+
+// Regret is what an assumption costs when it is wrong.
+type Regret struct {
+	N         int     // pairs of an instance and a different true behaviour
+	Mean      float64 // over the different true behaviours, of the mean gap
+	Worst     float64 // the greatest of those mean gaps
+	WorstTrue int     // the behaviour that has it
+	Largest   float64 // the greatest gap on one instance
+}
+
+// Misspecification joins the cells' decisions to their cross-evaluations.
+func (r *Run) Misspecification() *Misspecification {
+	m := &Misspecification{run: r, prices: r.joinPrices(), Truths: r.Spread(mostTruths)}
+	for assumed := range r.Behaviours {
+		means, regret := m.assume(assumed)
+		m.Means, m.Regrets = append(m.Means, means), append(m.Regrets, regret)
+	}
+	return m
+}
+
+func (r *Run) joinPrices() [][][]*experiments.Price {
+	type decision struct{ instance, x string }
+	priced := make(map[decision][]*experiments.Price, len(r.Cross))
+	for _, cross := range r.Cross {
+		key := decision{cross.Instance, decisionKey(cross.X)}
+		if priced[key] == nil {
+			priced[key] = make([]*experiments.Price, len(r.Behaviours))
+		}
+		row := priced[key]
+		for k := range cross.Prices {
+			if b, ok := r.behaviours[cross.Prices[k].Behaviour]; ok {
+				row[b] = &cross.Prices[k]
+			}
+		}
+	}
+	prices := make([][][]*experiments.Price, len(r.Instances))
+	for i, cells := range r.chosen {
+		prices[i] = make([][]*experiments.Price, len(cells))
+		for b, c := range cells {
+			if c != nil && c.Decided() {
+				prices[i][b] = priced[decision{c.Instance, decisionKey(c.X)}]
+			}
+		}
+	}
+	return prices
+}
+
+func decisionKey(x []float64) string {
+	key := make([]byte, 0, 8*len(x))
+	for _, v := range x {
+		if v == 0 {
+			v = 0 // −0 is the same decision
+		}
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
+	}
+	return string(key)
+}
+
+func (m *Misspecification) price(i, assumed, truth int) *experiments.Price {
+	if row := m.prices[i][assumed]; row != nil {
+		return row[truth]
+	}
+	return nil
+}
+
+// gap returns one instance's gap, or counts in left why it has none.
+func (m *Misspecification) gap(i, assumed, truth int, left *LeftOut) (float64, bool) {
+	cells := m.run.chosen[i]
+	if !left.admit(cells[assumed], cells[truth]) {
+		return 0, false
+	}
+	price := m.price(i, assumed, truth)
+	if price == nil {
+		left.Unsolved++
+		return 0, false
+	}
+	gap, ok := left.gap(price.Value, cells[truth].Value, m.run.Instances[i].LeaderMaximises)
+	return min(gap, gapCap), ok
+}
+
+func (m *Misspecification) assume(assumed int) ([]float64, Regret) {
+	means := make([]float64, len(m.Truths))
+	regret := Regret{Worst: math.Inf(-1), Largest: math.Inf(-1)}
+	truths := 0
+	for k, truth := range m.Truths {
+		var left LeftOut
+		sum, n, largest := 0.0, 0, math.Inf(-1)
+		for i := range m.run.Instances {
+			if gap, ok := m.gap(i, assumed, truth, &left); ok {
+				sum, n, largest = sum+gap, n+1, max(largest, gap)
+			}
+		}
+		means[k] = sum / float64(n)
+		if truth == assumed {
+			continue
+		}
+		m.LeftOut.Add(left)
+		if n == 0 {
+			continue
+		}
+		truths++
+		regret.N += n
+		regret.Mean += means[k]
+		regret.Largest = max(regret.Largest, largest)
+		if means[k] > regret.Worst {
+			regret.Worst, regret.WorstTrue = means[k], truth
+		}
+	}
+	if truths == 0 {
+		return means, Regret{Mean: math.NaN(), Worst: math.NaN(), Largest: math.NaN()}
+	}
+	regret.Mean /= float64(truths)
+	return means, regret
+}
+
+// Against returns the gap of one assumption under each of the grid's behaviours.
+func (m *Misspecification) Against(assumed int) []Gaps {
+	all := make([]Gaps, len(m.run.Behaviours))
+	var sample []float64
+	for truth := range all {
+		sample = sample[:0]
+		for i := range m.run.Instances {
+			if gap, ok := m.gap(i, assumed, truth, &all[truth].LeftOut); ok {
+				sample = append(sample, gap)
+			}
+		}
+		all[truth].Summary = stats.Describe(sample)
+	}
+	return all
+}
+
+// Safest returns the assumptions with the least mean regret and those with the
+// least worst-case regret. Several tie where they lead to the same decisions. Both
+// are empty when nothing could be compared.
+func (m *Misspecification) Safest() (byMean, byWorst []int) {
+	most := 1
+	for _, r := range m.Regrets {
+		most = max(most, r.N)
+	}
+	candidates := slices.DeleteFunc(indices(len(m.Regrets)), func(b int) bool {
+		return float64(m.Regrets[b].N) < leastCoverage*float64(most)
+	})
+	least := func(of func(Regret) float64) []int {
+		best := math.Inf(1)
+		for _, b := range candidates {
+			best = min(best, of(m.Regrets[b]))
+		}
+		return slices.DeleteFunc(slices.Clone(candidates), func(b int) bool { return of(m.Regrets[b]) > best+sameRegret })
+	}
+	return least(func(r Regret) float64 { return r.Mean }), least(func(r Regret) float64 { return r.Worst })
+}
+
+// Highlighted returns the assumptions that a report shows one by one: the study's
+// three as far as the grid has them, and the safest.
+func (m *Misspecification) Highlighted() []int {
+	places := m.run.Featured()
+	byMean, byWorst := m.Safest()
+	for _, safest := range [][]int{byMean, byWorst} {
+		if len(safest) > 0 && !slices.Contains(places, safest[0]) {
+			places = append(places, safest[0])
+		}
+	}
+	return places
+}
+
+// Shown returns at most limit of Truths, for a figure.
+func (m *Misspecification) Shown(limit int) []int {
+	return m.run.spreadOver(m.Truths, limit, m.Highlighted())
+}
+
+// Loss is one instance's misspecification.
+type Loss struct {
+	Assumed, True *Cell
+	Price         *experiments.Price // of Assumed's decision under True's behaviour
+	Gap           float64            // NaN if undefined
+	Kept          bool               // whether the statistics use it
+}
+
+// Losses yields every priced pair of a behaviour in assumed and a true behaviour,
+// by instance.
+func (m *Misspecification) Losses(assumed []int) iter.Seq[Loss] {
+	return func(yield func(Loss) bool) {
+		for i, cells := range m.run.chosen {
+			for _, a := range assumed {
+				for truth, price := range m.prices[i][a] {
+					if price == nil || cells[truth] == nil {
+						continue
+					}
+					_, kept := m.gap(i, a, truth, &LeftOut{})
+					gap := stats.Gap(float64(price.Value), float64(cells[truth].Value), m.run.Instances[i].LeaderMaximises)
+					if !yield(Loss{Assumed: cells[a], True: cells[truth], Price: price, Gap: min(gap, gapCap), Kept: kept}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}

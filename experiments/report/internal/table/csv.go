@@ -1,0 +1,58 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Sheet is a CSV file being written in memory.
+type Sheet struct {
+	buffer bytes.Buffer
+	writer *csv.Writer
+}
+
+// NewSheet starts a file with a header.
+func NewSheet(header ...string) *Sheet {
+	s := &Sheet{}
+	s.writer = csv.NewWriter(&s.buffer)
+	s.Row(header...)
+	return s
+}
+
+// Row adds fields as they are. A user's text must first pass through Inert.
+func (s *Sheet) Row(fields ...string) {
+	_ = s.writer.Write(fields) // a bytes.Buffer takes every write
+}
+
+// Bytes returns the file.
+func (s *Sheet) Bytes() []byte {
+	s.writer.Flush()
+	return s.buffer.Bytes()
+}
+
+// Inert puts an apostrophe before text that a spreadsheet would run as a formula.
+func Inert(text string) string {
+	if rest := strings.TrimLeft(text, " \t\r\n"); rest != "" && strings.ContainsRune("=+-@", rune(rest[0])) {
+		return "'" + text
+	}
+	return text
+}
+
+// Float writes v so that it reads back exactly, or nothing if it is not finite.
+func Float(v float64) string {
+	switch magnitude := math.Abs(v); {
+	case !finite(v):
+		return ""
+	case v == 0:
+		return "0"
+	case magnitude < 1e-6 || magnitude >= 1e21:
+		return strconv.FormatFloat(v, 'e', -1, 64)
+	default:
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
