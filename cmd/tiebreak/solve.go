@@ -1,0 +1,157 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/internal/suggest"
+	"github.com/tiebreak/tiebreak/solver"
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+)
+
+func init() { commands = append(commands, newSolveCommand) }
+
+type solveFlags struct {
+	*settingsFlags
+	*readFlags
+	behaviour, method, engine string
+	timeLimit                 time.Duration
+	json                      bool
+}
+
+func newSolveCommand() *cobra.Command {
+	var f solveFlags
+	cmd := &cobra.Command{
+		Use:   "solve FILE --behaviour B",
+		Short: "Find the leader's best decision under one behaviour",
+		Long: `Find the leader's best decision under one behaviour, and evaluate it.
+
+FILE is in the text format, or is either file of an MPS + AUX pair. At the time
+limit, or on Ctrl-C, the best decision so far is printed with a valid bound.
+
+` + behaviourHelp,
+		Example: `  tiebreak solve model.txt --behaviour pessimistic
+  tiebreak solve model.txt --behaviour threshold:5 --method saa --time-limit 1m --json
+  tiebreak solve model.aux --behaviour neutral --relax-follower`,
+		Args: oneInstanceFile,
+		RunE: func(cmd *cobra.Command, args []string) error { return f.solve(cmd, args[0]) },
+	}
+	f.settingsFlags, f.readFlags = addSettingsFlags(cmd), addReadFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.behaviour, "behaviour", "", "how the follower breaks ties (required)")
+	flags.StringVar(&f.method, "method", "", "de (the exact cost) or saa (a sample average); de where the behaviour has it")
+	flags.StringVar(&f.engine, "engine", string(solver.Native), "native, highs or cbc")
+	flags.DurationVar(&f.timeLimit, "time-limit", 0, "stop the search after this long, such as 30s or 1h (default none)")
+	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
+	cobra.CheckErr(cmd.MarkFlagRequired("behaviour"))
+	return cmd
+}
+
+const behaviourHelp = `Dichotomous behaviours: optimistic, pessimistic, fixed:B, proportional, threshold:D,
+sturdy:A, fragile:A, sturdy-poly:P, fragile-poly:P.
+Generalized behaviours: neutral, gen-proportional, gen-fragile:G, gen-fragile-poly:G,
+gen-sturdy:G.`
+
+func (f *solveFlags) solve(cmd *cobra.Command, path string) error {
+	b, err := behaviour.Parse(f.behaviour)
+	if err != nil {
+		return badInput(err)
+	}
+	opts, err := f.options(b)
+	if err != nil {
+		return err
+	}
+	inst, err := f.read(path)
+	if err != nil {
+		return err
+	}
+	line := newSearchLine(cmd.ErrOrStderr())
+	opts.Progress = line.show
+	result, err := solver.Solve(cmd.Context(), inst, b, opts)
+	line.clear()
+	// An interrupted search still has its best decision and bound to show.
+	if err != nil && (cmd.Context().Err() == nil || result.Status == "") {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	outcome := experiments.NewOutcome(inst.Name, b.String(), result)
+	text := solveSummary(inst, outcome, err != nil)
+	if err := printResult(cmd.OutOrStdout(), f.json, outcome, text); err != nil {
+		return err
+	}
+	return err
+}
+
+func (f *solveFlags) options(b behaviour.Behaviour) (opts solver.Options, err error) {
+	if opts.Settings, err = f.settings(); err != nil {
+		return opts, err
+	}
+	if opts.TimeLimit = f.timeLimit; f.timeLimit < 0 {
+		return opts, badInput(fmt.Errorf("--time-limit %s: it cannot be negative", f.timeLimit))
+	}
+	if opts.Engine, err = flagChoice("engine", f.engine, solver.Native, solver.HiGHS, solver.CBC); err != nil || f.method == "" {
+		return opts, err
+	}
+	if opts.Method, err = flagChoice("method", f.method, solver.DE, solver.SAA); err != nil {
+		return opts, err
+	}
+	if methods := solver.Methods(b); !slices.Contains(methods, opts.Method) {
+		return opts, badInput(fmt.Errorf("--method %s does not apply to %s; use %s", opts.Method, b, methods[0]))
+	}
+	return opts, nil
+}
+
+// flagChoice returns the choice that a flag's value names, in any letter case.
+func flagChoice[T ~string](flag, value string, choices ...T) (T, error) {
+	var names []string
+	for _, choice := range choices {
+		if strings.EqualFold(strings.TrimSpace(value), string(choice)) {
+			return choice, nil
+		}
+		names = append(names, string(choice))
+	}
+	return "", badInput(fmt.Errorf("unknown --%s %q; did you mean %q? The choices are %s",
+		flag, value, suggest.Nearest(value, names), strings.Join(names, ", ")))
+}
+
+// searchLine reports on a long search: in place on a terminal, and otherwise in a
+// line now and then. A write that fails must not end the search.
+type searchLine struct {
+	w           io.Writer
+	terminal    bool
+	start, last time.Time
+}
+
+func newSearchLine(w io.Writer) *searchLine {
+	f, ok := w.(*os.File)
+	now := time.Now()
+	return &searchLine{w: w, terminal: ok && term.IsTerminal(int(f.Fd())), start: now, last: now}
+}
+
+const eraseSearchLine = "\r\x1b[K"
+
+func (l *searchLine) show(p solver.Progress) {
+	every, format := 10*time.Second, "%s\n"
+	if l.terminal {
+		every, format = time.Second, eraseSearchLine+"%s"
+	}
+	if time.Since(l.last) < every {
+		return
+	}
+	l.last = time.Now()
+	_, _ = fmt.Fprintf(l.w, format, fmt.Sprintf("%s  %d nodes  best %s  bound %s",
+		time.Since(l.start).Round(time.Second), p.Nodes, shortNumber(p.Objective), shortNumber(p.Bound)))
+}
+
+func (l *searchLine) clear() {
+	if l.terminal && l.last.After(l.start) {
+		_, _ = io.WriteString(l.w, eraseSearchLine)
+	}
+}

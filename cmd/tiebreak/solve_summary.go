@@ -1,0 +1,115 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/solver"
+	"github.com/tiebreak/tiebreak/solver/instance"
+)
+
+// printResult writes value as JSON, or else text with its tabs aligned.
+func printResult(w io.Writer, asJSON bool, value any, text string) error {
+	if asJSON {
+		encoder := json.NewEncoder(w)
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(value)
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if _, err := io.WriteString(table, text); err != nil {
+		return err
+	}
+	return table.Flush()
+}
+
+// shortNumber shows nine digits, which hides roundoff, and "-" for NaN.
+func shortNumber[T ~float64](number T) string {
+	switch v := float64(number); {
+	case math.IsNaN(v):
+		return "-"
+	case math.IsInf(v, 0):
+		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(v), "+"))
+	case v == 0:
+		return "0"
+	default:
+		return strconv.FormatFloat(v, 'g', 9, 64)
+	}
+}
+
+func solveSummary(inst *instance.Instance, o experiments.Outcome, interrupted bool) string {
+	var text strings.Builder
+	line := func(key, format string, args ...any) { fmt.Fprintf(&text, key+"\t"+format+"\n", args...) }
+	line("instance", "%s%s", o.Instance, maximisers(inst))
+	line("behaviour", "%s (method %s, engine %s)", o.Behaviour, o.Method, o.Engine)
+	switch {
+	case o.Status == solver.Infeasible:
+		line("status", "%s: no decision of the leader leaves the follower a response", o.Status)
+	case o.Status == solver.TimeLimit && interrupted:
+		line("status", "%s (interrupted)", o.Status)
+	default:
+		line("status", "%s", o.Status)
+	}
+	if o.Condition != "" {
+		line("condition", "%s", o.Condition)
+	}
+	if o.X != nil {
+		if o.StdErr > 0 {
+			line("value", "%s ± %.2g (R̂ %.3f, effective sample size %.0f)", shortNumber(o.Value), o.StdErr, o.RHat, o.ESS)
+		} else {
+			line("value", "%s", shortNumber(o.Value))
+		}
+		line("objective", "%s", shortNumber(o.Objective))
+		line("bound", "%s (gap %.3g%%)", shortNumber(o.Bound), 100*o.Gap)
+		line("x", "%s", decisionText(inst, o.X))
+		line("optimistic value", "%s", shortNumber(o.OptimisticValue))
+		line("pessimistic value", "%s", shortNumber(o.PessimisticValue))
+		line("follower's optimum", "%s", shortNumber(o.Phi))
+		line("follower's value", "%s", shortNumber(o.FollowerValue))
+	} else if o.Status != solver.Infeasible {
+		line("bound", "%s", shortNumber(o.Bound))
+		line("x", "none found yet")
+	}
+	line("search", "%d nodes in %.3f s, then %.3f s to evaluate", o.Nodes, o.SolveSeconds, o.EvalSeconds)
+	if o.PoorlyMixed {
+		line("warning", poorMixing)
+	}
+	return text.String()
+}
+
+const poorMixing = "the chains mixed poorly, so the value may be further off than its standard error says"
+
+// maximisers is a note on the sense in which values are shown.
+func maximisers(inst *instance.Instance) string {
+	switch {
+	case inst.LeaderMaximises && inst.FollowerMaximises:
+		return " (both players maximise)"
+	case inst.LeaderMaximises:
+		return " (the leader maximises)"
+	case inst.FollowerMaximises:
+		return " (the follower maximises)"
+	}
+	return ""
+}
+
+// decisionText names the components of x that are not zero.
+func decisionText(inst *instance.Instance, x []float64) string {
+	var parts []string
+	for j, v := range x {
+		if v != 0 || len(x) == 1 {
+			parts = append(parts, inst.Leader[j].Name+"="+shortNumber(v))
+		}
+	}
+	switch len(parts) {
+	case 0:
+		return "all 0"
+	case len(x):
+		return strings.Join(parts, " ")
+	}
+	return strings.Join(parts, " ") + ", the rest 0"
+}
