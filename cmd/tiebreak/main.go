@@ -92,6 +92,7 @@ func newRoot() *cobra.Command {
 		Use:           "tiebreak",
 		Short:         "Solve bilevel programs under models of how the follower breaks ties",
 		Example:       "  tiebreak run\n  tiebreak solve model.txt --behaviour pessimistic",
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -1,0 +1,88 @@
+package embedded
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// announcement tells other processes where a directory's server is. It means
+// something only while the directory's lock is held.
+type announcement struct {
+	Version int    `json:"version"`
+	Address string `json:"address"`
+	Host    string `json:"host"`
+	PID     int    `json:"pid"`
+}
+
+// Running returns the address of the server that a process on this machine runs on
+// dir. It starts and creates nothing.
+func Running(dir string) (address string, ok bool) {
+	owner, err := readAnnouncement(dir)
+	if err != nil || !held(dir) {
+		return "", false
+	}
+	// A laptop's name changes with its network, but its processes stay.
+	if owner.Host != hostname() && !alive(owner.PID) {
+		return "", false
+	}
+	conn, err := net.DialTimeout("tcp", owner.Address, time.Second)
+	if err != nil {
+		return "", false
+	}
+	_ = conn.Close() // it has answered
+	return owner.Address, true
+}
+
+// held reports whether an owner holds dir's lock. Those who only look share it.
+func held(dir string) bool {
+	lock := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDONLY))
+	free, err := lock.TryRLock()
+	_ = lock.Close() // the answer stands
+	return err == nil && !free
+}
+
+func alive(pid int) bool {
+	process, err := os.FindProcess(pid)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = process.Release() }()
+	return !errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone)
+}
+
+// readAnnouncement fails on a file half written, which is as good as none.
+func readAnnouncement(dir string) (announcement, error) {
+	var owner announcement
+	data, err := os.ReadFile(filepath.Join(dir, announcementFile))
+	if err == nil {
+		err = json.Unmarshal(data, &owner)
+	}
+	return owner, err
+}
+
+func announce(dir, address string) error {
+	data, err := json.Marshal(announcement{Version: 1, Address: address, Host: hostname(), PID: os.Getpid()})
+	if err == nil {
+		err = os.WriteFile(filepath.Join(dir, announcementFile), append(data, '\n'), 0o666)
+	}
+	if err != nil {
+		return fmt.Errorf("recording the embedded server's address: %w", err)
+	}
+	return nil
+}
+
+// withdraw may fail harmlessly, since Running checks the lock and the port too.
+func withdraw(dir string) { _ = os.Remove(filepath.Join(dir, announcementFile)) }
+
+func hostname() string {
+	name, _ := os.Hostname() // all processes of a nameless machine agree on ""
+	return name
+}
