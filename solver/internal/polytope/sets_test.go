@@ -1,0 +1,199 @@
+package polytope
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+var inf = math.Inf(1)
+
+// problem is a set with its family, and the uniform density of v if that is known.
+type problem struct {
+	name    string
+	rows    [][]float64
+	d, e    []float64
+	set     Set
+	dim     int
+	density func(v float64) float64 // up to a factor
+}
+
+func (p problem) family() *Family { return NewFamily(p.rows, p.d, p.e) }
+
+func (p problem) round(t testing.TB) *Body {
+	t.Helper()
+	b, err := p.family().Round(t.Context(), p.set)
+	if err != nil {
+		t.Fatalf("%s: %v", p.name, err)
+	}
+	return b
+}
+
+func (p problem) named(name string) problem {
+	p.name = name
+	return p
+}
+
+// with returns p with one more row.
+func (p problem) with(lower, upper float64, row ...float64) problem {
+	at := len(p.d) + len(p.rows)
+	p.rows = append(slices.Clone(p.rows), row)
+	p.set.Lower = slices.Insert(slices.Clone(p.set.Lower), at, lower)
+	p.set.Upper = slices.Insert(slices.Clone(p.set.Upper), at, upper)
+	return p
+}
+
+func filled(n int, x float64) []float64 {
+	s := make([]float64, n)
+	floats.AddConst(x, s)
+	return s
+}
+
+func axis(n, j int) []float64 {
+	s := make([]float64, n)
+	s[j] = 1
+	return s
+}
+
+// orthant returns 0 ≤ y ≤ upper, with e = d.
+func orthant(upper float64, d, best, worst []float64) problem {
+	n := len(d)
+	return problem{d: d, e: d, dim: n, set: Set{
+		Lower: append(filled(n, 0), -inf), Upper: append(filled(n, upper), inf),
+		Best: best, Worst: worst, Optimal: best,
+	}}
+}
+
+// box returns the unit cube with v the mean of its first two coordinates.
+func box(n int) problem {
+	d := make([]float64, n)
+	d[0], d[1] = 1, 1
+	p := orthant(1, d, make([]float64, n), d).named("box")
+	p.density = func(v float64) float64 { return min(v, 1-v) }
+	return p
+}
+
+// simplex returns the unit simplex with v the sum of its first k coordinates.
+func simplex(n, k int) problem {
+	d := append(filled(k, 1), make([]float64, n-k)...)
+	p := orthant(inf, d, make([]float64, n), axis(n, 0)).with(-inf, 1, filled(n, 1)...).named("simplex")
+	p.density = func(v float64) float64 { return math.Pow(v, float64(k-1)) * math.Pow(1-v, float64(n-k)) }
+	return p
+}
+
+// mapped returns p in free variables z, where y = m·z + shift. Every row is also
+// scaled by up to 10^±spread.
+func (p problem) mapped(m *mat.Dense, shift []float64, spread float64, r *rand.Rand) problem {
+	n := len(p.d)
+	pull := func(row []float64) []float64 {
+		out := mat.NewVecDense(n, nil)
+		out.MulVec(m.T(), mat.NewVecDense(n, row))
+		return out.RawVector().Data
+	}
+	push := func(y []float64) []float64 {
+		out := mat.NewVecDense(n, nil)
+		if err := out.SolveVec(m, mat.NewVecDense(n, floats.SubTo(make([]float64, n), y, shift))); err != nil {
+			panic(err)
+		}
+		return out.RawVector().Data
+	}
+	q := orthant(inf, pull(p.d), push(p.set.Best), push(p.set.Worst))
+	q.name, q.dim, q.density, q.set.Lower = "mapped "+p.name, p.dim, p.density, filled(n+1, -inf)
+	var rows [][]float64
+	for j := range n {
+		rows = append(rows, axis(n, j))
+	}
+	for i, row := range append(append(rows, p.rows...), p.e) {
+		scale, offset := math.Pow(10, spread*(2*r.Float64()-1)), floats.Dot(row, shift)
+		row = pull(row)
+		floats.Scale(scale, row)
+		q = q.with(scale*(p.set.Lower[i]-offset), scale*(p.set.Upper[i]-offset), row...)
+	}
+	return q
+}
+
+// disguised returns p under a random affine map, with rows scaled by 10^±4.
+func (p problem) disguised(r *rand.Rand) problem {
+	n := len(p.d)
+	m, shift := mat.NewDense(n, n, nil), make([]float64, n)
+	for i := range n {
+		shift[i] = r.NormFloat64()
+		for j := range n {
+			m.Set(i, j, r.NormFloat64())
+		}
+	}
+	return p.mapped(m, shift, 4, r)
+}
+
+// knownProblems returns sets on which the density of v has a closed form.
+func knownProblems() []problem {
+	even := func(float64) float64 { return 1 }
+	segment := orthant(2, []float64{3}, []float64{0}, []float64{2}).named("segment")
+	segment.density = even
+
+	twins := orthant(5, []float64{1, 2, 0}, []float64{0, 0, 0}, []float64{5, 5, 0}).
+		with(-inf, 0, 1, -1, 0).with(0, inf, 1, -1, 0).named("opposite inequalities")
+	twins.dim, twins.density = 2, even
+
+	cycle := orthant(1, []float64{1, 1, 1, 0}, make([]float64, 4), []float64{1, 1, 1, 0}).
+		with(-inf, 0, 1, -1, 0, 0).with(-inf, 0, 0, 1, -1, 0).with(-inf, 0, -1, 0, 1, 0).named("cycle of inequalities")
+	cycle.dim, cycle.density = 2, even
+
+	facet := simplex(5, 2).with(1, 1, 1, 1, 1, 1, 1).with(2, 2, 2, 2, 2, 2, 2).named("repeated equality")
+	facet.set.Best, facet.set.Optimal = axis(5, 4), axis(5, 4)
+	facet.dim, facet.density = 4, simplex(4, 2).density
+
+	forced := simplex(6, 2).with(-inf, 0, 0, 0, 0, 3, 1, 2).named("row with no slack")
+	forced.dim, forced.density = 3, simplex(3, 2).density
+
+	thin := orthant(1, []float64{1, 1e6}, []float64{0, 0}, []float64{1, 1e-6}).named("thin")
+	thin.set.Upper[1], thin.density = 1e-6, box(2).density
+
+	// Four facets meet at each vertex of an octahedron.
+	octahedron := orthant(inf, axis(3, 0), []float64{-1, 0, 0}, []float64{1, 0, 0}).named("octahedron")
+	octahedron.set.Lower = filled(4, -inf)
+	for _, row := range [][]float64{{1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {1, -1, -1}} {
+		octahedron = octahedron.with(-1, 1, row...)
+	}
+	octahedron.density = func(v float64) float64 { return math.Pow(min(v, 1-v), 2) }
+
+	// The given vertices span an edge at which more facets meet than need to.
+	ridge := orthant(1, axis(4, 0), make([]float64, 4), axis(4, 0)).
+		with(0, inf, 0, 1, -3, 0).with(0, inf, 0, 0, 1, -3).with(0, inf, 0, -1, 5, 1).named("degenerate edge")
+	ridge.density = even
+
+	all := []problem{segment, box(2), box(8), simplex(2, 1), simplex(6, 6), simplex(12, 4),
+		twins, cycle, facet, forced, thin, octahedron, ridge}
+	r := rand.New(rand.NewPCG(1, 1))
+	for _, p := range all {
+		all = append(all, p.disguised(r))
+	}
+	return all
+}
+
+// namedTilt is a tilt with the logarithm of its density.
+type namedTilt struct {
+	name string
+	tilt Tilt
+	log  func(v float64) float64
+}
+
+// exactMean integrates by the midpoint rule, on a grid that is finer at the ends.
+func exactMean(density, logTilt func(float64) float64) float64 {
+	const points = 4000
+	vs, logs := make([]float64, points), make([]float64, points)
+	for i := range vs {
+		sin, cos := math.Sincos(math.Pi * (float64(i) + 0.5) / points)
+		vs[i] = (1 - cos) / 2
+		logs[i] = math.Log(sin*density(vs[i])) + logTilt(vs[i])
+	}
+	total, mean := floats.LogSumExp(logs), 0.0
+	for i, v := range vs {
+		mean += v * math.Exp(logs[i]-total)
+	}
+	return mean
+}
