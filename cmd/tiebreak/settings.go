@@ -53,20 +53,29 @@ func (f *settingsFlags) apply(s solver.Settings) (solver.Settings, error) {
 }
 
 // readFlags are --relax-follower and --drop-coupling.
-type readFlags struct{ instance.ReadOptions }
+type readFlags struct {
+	instance.ReadOptions
+	cmd *cobra.Command
+}
 
 func addReadFlags(cmd *cobra.Command) *readFlags {
-	f := &readFlags{}
+	f := &readFlags{cmd: cmd}
 	cmd.Flags().BoolVar(&f.RelaxFollower, "relax-follower", false, "make the follower's integer variables continuous")
 	cmd.Flags().BoolVar(&f.DropCoupling, "drop-coupling", false,
 		"fix follower variables in leader rows: at the midpoint of their bounds, else the finite bound, else 0")
 	return f
 }
 
-// read reads an instance as the flags say. Its errors are bad input.
+// read reads an instance as the flags say, and shows its warnings. Its errors are bad input.
 func (f *readFlags) read(path string) (*instance.Instance, error) {
 	inst, err := instance.Read(path, f.ReadOptions)
-	return inst, badInput(err)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	for _, warning := range inst.Warnings {
+		f.cmd.PrintErrln("tiebreak: warning:", warning)
+	}
+	return inst, nil
 }
 
 // oneInstanceFile is the Args of a command that takes FILE.

@@ -41,6 +41,21 @@ func Find(dirOrGlobOrFile string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	folders := map[string]*folder{}
+	for i, path := range slices.Clone(paths) {
+		if _, extension := splitName(path); extension != ".mps" {
+			continue
+		}
+		dir := filepath.Dir(path)
+		if folders[dir] == nil {
+			folders[dir] = openFolder(dir)
+		}
+		// An MPS file without a partner stays, for Read to say what is missing.
+		if partners := folders[dir].auxiliaries(path); len(partners) > 0 {
+			paths = append(paths, partners[1:]...)
+			paths[i] = partners[0]
+		}
+	}
 	slices.Sort(paths)
 	return slices.Compact(paths), nil
 }

@@ -62,4 +62,8 @@ type Instance struct {
 	// Finite ends are used as given. The solver computes an infinite end, and
 	// both ends when Phi is nil.
 	Phi *Range
+
+	// Warnings name the lines that Read took in one of two possible ways. Show them
+	// to the user. They are no part of the program.
+	Warnings []string
 }

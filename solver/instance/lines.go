@@ -32,15 +32,17 @@ func (p place) errorf(format string, args ...any) error {
 // on by itself, though it shares the storage of fields.
 type lines struct {
 	place
+	marks  string // what starts a comment in the first column
 	rest   string
 	text   string   // the current line
 	fields []string // its words; next overwrites them
 }
 
-// newLines decodes a file. Comments start with # or, as in MPS, with *.
+// newLines decodes a file. A comment is a line that starts with # or, as in MPS, with
+// *. After the first column the mark must stand alone, since a name may start with it.
 func newLines(file string, data []byte) (lines, error) {
 	text, err := textfile.DecodeCommented(file, data, commentMarks)
-	return lines{place: place{file: file}, rest: text}, err
+	return lines{place: place{file: file}, marks: commentMarks, rest: text}, err
 }
 
 const commentMarks = "#*"
@@ -51,18 +53,19 @@ func (l *lines) next() bool {
 		l.line++
 		l.fields = l.fields[:0]
 		for field := range strings.FieldsSeq(l.text) {
+			if field == "#" {
+				break
+			}
 			if l.fields = append(l.fields, field); len(l.fields) > maxFields {
 				break // too long for any reader to accept
 			}
 		}
-		if len(l.fields) > 0 && !isComment(l.fields[0]) {
+		if len(l.fields) > 0 && strings.IndexByte(l.marks, l.text[0]) < 0 && strings.Trim(l.fields[0], commentMarks) != "" {
 			return true
 		}
 	}
 	return false
 }
-
-func isComment(word string) bool { return strings.IndexByte(commentMarks, word[0]) >= 0 }
 
 // otherSpellings are those of typeset text and of Fortran.
 var otherSpellings = strings.NewReplacer("−", "-", "∞", "inf", "D", "e", "d", "e")

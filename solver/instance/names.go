@@ -28,7 +28,7 @@ func (s nameSet) take(name string) string {
 		}
 		return r
 	}, name)
-	if name == "" || isComment(name) {
+	if name == "" || strings.IndexByte(commentMarks, name[0]) >= 0 {
 		name = "_" + name
 	}
 	free := name

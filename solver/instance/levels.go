@@ -1,0 +1,182 @@
+package instance
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// levels is a model whose columns and rows are shared out between the players.
+type levels struct {
+	*model
+	followerCost map[int]float64 // by column; the leader's columns are absent
+	followerRow  []bool
+}
+
+// splitLevels builds the bilevel program. Variables and rows keep the MPS file's order.
+func splitLevels(m *model, aux *auxiliary, opts ReadOptions) (*Instance, error) {
+	interdiction := aux.budgetAt.line != 0
+	if interdiction {
+		if err := m.interdict(aux); err != nil {
+			return nil, err
+		}
+	}
+	columns, err := aux.columns.resolve(&m.columnNames, len(m.columns), "columns", m.file)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := aux.rows.resolve(&m.rowNames, len(m.rows), "rows", m.file)
+	if err != nil {
+		return nil, err
+	}
+	l := levels{m, map[int]float64{}, make([]bool, len(m.rows))}
+	for k, j := range columns {
+		l.followerCost[j] = aux.costs[k]
+	}
+	for _, i := range rows {
+		l.followerRow[i] = true
+	}
+	if interdiction {
+		if err := l.settleInterdiction(aux); err != nil {
+			return nil, err
+		}
+	}
+	if len(columns) == len(m.columns) {
+		return nil, aux.columns.countAt.errorf("every column of %s is the follower's, so the leader has no variables; an interdiction needs IC and IB", m.file)
+	}
+	inst, err := l.build(opts)
+	if err != nil {
+		return nil, err
+	}
+	inst.FollowerMaximises, inst.Warnings = aux.maximises, slices.Concat(m.warnings, aux.warnings)
+	return inst, nil
+}
+
+// resolve returns the index of each item among the n columns or rows of an MPS file.
+// LC and LR take indices or names, and names can be numbers, so the list as a whole
+// decides.
+func (s *selection) resolve(names *nameIndex, n int, what, file string) ([]int, error) {
+	byName, nameErr := s.indices(func(m mention) (int, error) {
+		index, ok := names.find(m.text)
+		switch {
+		case !ok:
+			return 0, names.unknown(m.text, "the "+what+" of "+file)
+		case index < 0:
+			return 0, fmt.Errorf("%s is an N row of %s, not a constraint", quote(m.text), file)
+		}
+		return index, nil
+	})
+	if slices.ContainsFunc(s.items, func(m mention) bool { return m.key == "" || !isInteger(m.text) }) {
+		return byName, nameErr
+	}
+	byIndex, indexErr := s.indices(func(m mention) (int, error) {
+		index, _ := strconv.Atoi(m.text)
+		if index < 0 || index >= n {
+			return 0, fmt.Errorf("%s %d is out of range: the %d %s of %s count from 0 to %d%s",
+				m.key, index, n, what, file, n-1, map[string]string{"rows": ", without the objective"}[what])
+		}
+		return index, nil
+	})
+	switch {
+	case nameErr != nil:
+		return byIndex, indexErr
+	case indexErr == nil && !slices.Equal(byName, byIndex):
+		return nil, s.items[0].errorf("the values of %s are both indices and names of other %s of %s; list the names between %s and its end tag",
+			s.items[0].key, what, file, map[string]string{"LC": varsBlock, "LR": rowsBlock}[s.items[0].key])
+	}
+	return byName, nil
+}
+
+func isInteger(word string) bool {
+	_, err := strconv.Atoi(word)
+	return err == nil
+}
+
+func (s *selection) indices(find func(mention) (int, error)) ([]int, error) {
+	indices, lines := make([]int, len(s.items)), map[int]int{}
+	for k, m := range s.items {
+		index, err := find(m)
+		if err != nil {
+			return nil, m.errorf("%w", err)
+		}
+		if line, ok := lines[index]; ok {
+			return nil, m.errorf("%s is a duplicate of line %d", quote(m.text), line)
+		}
+		indices[k], lines[index] = index, m.line
+	}
+	return indices, nil
+}
+
+func (l *levels) build(opts ReadOptions) (*Instance, error) {
+	s := size{leader: len(l.columns) - len(l.followerCost), follower: len(l.followerCost)}
+	sides := make([][]Row, len(l.rows))
+	for i, r := range l.rows {
+		if sides[i] = r.sides(); l.followerRow[i] {
+			s.followerRows += len(sides[i])
+		} else {
+			s.leaderRows += len(sides[i])
+		}
+	}
+	whole := place{file: l.file}
+	if err := s.check(); err != nil {
+		return nil, whole.errorf("%w", err)
+	}
+	for i := range sides {
+		for k := range sides[i] {
+			if sides[i][k].X = make([]float64, s.leader); l.followerRow[i] {
+				sides[i][k].Y = make([]float64, s.follower)
+			}
+		}
+	}
+
+	inst := &Instance{Constant: l.constant, LeaderMaximises: l.maximises}
+	adapt, names := adaptation{ReadOptions: opts}, nameSet{}
+	for j, c := range l.columns {
+		if cost, follower := l.followerCost[j]; follower {
+			inst.Follower = append(inst.Follower, FollowerVariable{names.take(c.name), c.lower, c.upper, c.cost, cost})
+			l.fillFollower(sides, c, inst, &adapt)
+			continue
+		}
+		for _, e := range c.entries {
+			for _, r := range sides[e.row] {
+				r.X[len(inst.Leader)] = e.value
+			}
+		}
+		inst.Leader = append(inst.Leader, LeaderVariable{names.take(c.name), c.lower, c.upper, c.cost, c.integer})
+	}
+	if err := adapt.refusal(); err != nil {
+		return nil, err
+	}
+
+	names = nameSet{}
+	for i := range sides {
+		for _, r := range sides[i] {
+			if r.Name = names.take(r.Name); l.followerRow[i] {
+				inst.FollowerRows = append(inst.FollowerRows, r)
+			} else {
+				inst.LeaderRows = append(inst.LeaderRows, r)
+			}
+		}
+	}
+	if err := inst.Validate(); err != nil {
+		return nil, whole.errorf("%w", err)
+	}
+	return inst, nil
+}
+
+// fillFollower enters the column of inst's last follower variable in the rows.
+func (l *levels) fillFollower(sides [][]Row, c column, inst *Instance, adapt *adaptation) {
+	if c.integer {
+		adapt.relax(place{l.file, c.line}, c.name)
+	}
+	j := len(inst.Follower) - 1
+	for _, e := range c.entries {
+		for k := range sides[e.row] {
+			if r := &sides[e.row][k]; l.followerRow[e.row] {
+				r.Y[j] = e.value
+			} else {
+				adapt.uncouple(place{l.file, l.rows[e.row].line}, r, e.value, inst.Follower[j])
+			}
+		}
+	}
+}
