@@ -1,12 +1,18 @@
 package solver
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 
 	"github.com/tiebreak/tiebreak/internal/suggest"
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/internal/milp"
 )
 
 var installHints = map[Engine]string{
@@ -25,6 +31,7 @@ func CheckEngine(e Engine) error {
 	return err
 }
 
+// findExecutable returns an absolute path, since an engine runs in a folder of its own.
 func findExecutable(e Engine) (string, error) {
 	hint, ok := installHints[e]
 	if !ok {
@@ -37,11 +44,82 @@ func findExecutable(e Engine) (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("%w with engine %s: %s names no executable (%w); correct it, or %s", ErrUnsupported, e, variable, err, hint)
 		}
-		return path, nil
+		return filepath.Abs(path)
 	}
 	path, err := exec.LookPath(string(e))
 	if err != nil {
 		return "", fmt.Errorf("%w with engine %s: no executable %q is on PATH; %s, or set %s to its path", ErrUnsupported, e, e, hint, variable)
 	}
-	return path, nil
+	return filepath.Abs(path)
+}
+
+var (
+	externalEngines  = map[Engine]func(path string) milp.Engine{HiGHS: milp.HiGHS, CBC: milp.CBC}
+	externalStatuses = map[milp.Status]Status{milp.Optimal: Optimal, milp.Stopped: TimeLimit, milp.Infeasible: Infeasible}
+)
+
+// solveExternal solves one of the paper's formulations with opts.Engine. What it
+// returns, and what it passes to opts.Progress, is in the terms of p. The objective
+// is +Inf where there is no x.
+func solveExternal(ctx context.Context, p *program, b behaviour.Behaviour, opts Options) (found, error) {
+	path, err := findExecutable(opts.Engine)
+	if err != nil {
+		return found{}, err
+	}
+	options := milp.Options{TimeLimit: opts.TimeLimit, Start: opts.Start}
+	if opts.Progress != nil {
+		options.Progress = func(r milp.Result, claimed float64) { opts.Progress(externalProgress(r, claimed)) }
+	}
+	r, err := milp.Solve(ctx, p.formulate(b, opts.Method), externalEngines[opts.Engine](path), p.referee(b, opts.Method), options)
+	return found{status: externalStatuses[r.Status], x: r.X, objective: r.Objective, bound: r.Bound, nodes: r.Nodes, condition: r.Condition},
+		externalError(err)
+}
+
+func (p *program) formulate(b behaviour.Behaviour, m Method) milp.Problem {
+	problem := milp.Problem{Instance: p.inst, Phi: p.phi, Epsilon: p.epsilon, Behaviour: b, BetaError: milp.DefaultBetaError}
+	if b.Kind() == behaviour.Dependent && m == SAA {
+		problem.Draws = p.draws()
+	}
+	return problem
+}
+
+// referee lends our evaluator to the engines.
+func (p *program) referee(b behaviour.Behaviour, m Method) milp.Evaluator {
+	return milp.Evaluator{
+		Objective: func(ctx context.Context, x []float64) (float64, error) { return p.objective(ctx, x, b, m) },
+		Extreme: func(ctx context.Context, x []float64, worst bool) (float64, error) {
+			name := "optimistic"
+			if worst {
+				name = "pessimistic"
+			}
+			extreme, err := behaviour.Parse(name)
+			if err != nil {
+				return 0, err
+			}
+			return p.objective(ctx, x, extreme, DE)
+		},
+		Infeasible: ErrDecision,
+	}
+}
+
+// externalProgress takes its gap from the engine's log, which shows the objective of
+// the incumbent long before the engine hands over its x.
+func externalProgress(r milp.Result, claimed float64) Progress {
+	progress := Progress{X: r.X, Objective: math.NaN(), Bound: r.Bound, Gap: 1, Nodes: r.Nodes}
+	if r.X != nil {
+		progress.Objective = r.Objective
+	}
+	if gap := claimed - r.Bound; gap == 0 {
+		progress.Gap = 0
+	} else if gap < math.Abs(claimed) {
+		progress.Gap = gap / math.Abs(claimed)
+	}
+	return progress
+}
+
+func externalError(err error) error {
+	if trouble, ok := errors.AsType[milp.NumericalError](err); ok {
+		return fmt.Errorf("%w: %w", ErrNumerical, trouble)
+	}
+	return err
 }

@@ -19,6 +19,22 @@ function print(line) {
   fs.writeSync(1, line + "\n");
 }
 
+// The solver writes mip_improving_solution_file to a file system of its own, so the
+// same lines are written to the real one from here.
+function incumbentWriter(highs, model) {
+  const path = model.options.get("mip_improving_solution_file");
+  if (!path) {
+    return {};
+  }
+  const names = Array.from({ length: model.getDimensions().numCols }, (_, j) => model.getColName(j));
+  return {
+    [highs.constants.callbackType.mipImprovingSolution]({ data }) {
+      const lines = names.map((name, j) => `${name} ${data.mip_solution[j]}\n`).join("");
+      fs.appendFileSync(path, `Objective ${data.objective_function_value}\n# Columns ${names.length}\n${lines}`);
+    },
+  };
+}
+
 async function main() {
   const { values, positionals } = parseArgs({ options: flags, allowPositionals: true });
   const { model_file = positionals[0], options_file, solution_file, version, ...options } = values;
@@ -40,7 +56,7 @@ async function main() {
     model.options.read(`${name} = ${value}\n`);
   }
   model.readModel({ format, data: fs.readFileSync(model_file, format === "lp" ? "utf8" : null) });
-  const { status } = model.run();
+  const { status } = model.run(incumbentWriter(highs, model));
   if (solution_file) {
     fs.writeFileSync(solution_file, model.exportSolution(false));
   }

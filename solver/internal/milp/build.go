@@ -1,0 +1,151 @@
+package milp
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/instance"
+)
+
+// NumericalError is a bound that could not be computed, or an engine's answer that
+// the evaluator does not confirm.
+type NumericalError string
+
+func (e NumericalError) Error() string { return string(e) }
+
+const (
+	// guessedSize times the instance's magnitude bounds a variable that nothing else does.
+	guessedSize = 1e2
+	// guessedMultiplier bounds a multiplier that nothing else does. It is relative: the
+	// multiplier times the norm of its row, over the norm of the cost.
+	guessedMultiplier = 1e3
+	// largestMultiplier, also relative, replaces a greater valid bound, as a guess.
+	// Beyond it the integrality tolerance would let a multiplier through unnoticed.
+	largestMultiplier = 1e7
+)
+
+// style is what may differ between models of one problem.
+type style struct {
+	bigM     bool    // binaries and big-M in place of SOS1
+	widening float64 // multiplies each guess
+	margin   float64 // by which τ must clear a step of β
+}
+
+// builder assembles one model.
+type builder struct {
+	Problem
+	style
+	model       *Model
+	relaxation  *relaxation
+	constraints []constraint
+	c, d, e     []float64
+
+	x   []int // the leader's variables
+	phi int
+
+	multipliers []float64 // bounds on the follower's, once they are needed
+	unbounded   bool      // a bound that the model needs is infinite
+	guesses     []string
+	master      *master // for a generalized behaviour
+}
+
+// Build returns the paper's program for p. For a generalized behaviour that is the
+// master, with the given cuts.
+func Build(ctx context.Context, p Problem, bigM bool, cuts []Cut) (*Model, error) {
+	b, err := build(ctx, p, style{bigM: bigM, widening: 1})
+	if err != nil {
+		return nil, err
+	}
+	for _, cut := range cuts {
+		b.master.addCut(cut)
+	}
+	return b.model, nil
+}
+
+// build guesses bounds on variables only if the model turns out to need them.
+func build(ctx context.Context, p Problem, s style) (*builder, error) {
+	for _, boxed := range []bool{false, true} {
+		b := &builder{Problem: p, style: s, model: &Model{name: p.Instance.Name}}
+		b.relaxation, b.constraints = newRelaxation(p.Instance), followerConstraints(p.Instance)
+		b.c, b.d, b.e = costs(p.Instance)
+		b.boundRelaxation(ctx, boxed)
+		b.addLeader(ctx)
+		if p.Behaviour.Kind() == behaviour.Generalized {
+			b.addMaster(ctx)
+		} else {
+			b.addDichotomous(ctx)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if !b.unbounded {
+			if len(b.guesses) > 0 {
+				b.model.Condition = "assumes that " + strings.Join(b.guesses, ", and that ")
+				b.model.Note("This model " + b.model.Condition + ".")
+			}
+			return b, nil
+		}
+	}
+	return nil, NumericalError("the bounds that the model needs could not be computed; rescale the instance")
+}
+
+func (b *builder) boundRelaxation(ctx context.Context, boxed bool) {
+	r := b.relaxation
+	if r.most(ctx, nil, b.e) == inf {
+		r.restrict(r.phi(), -inf, phiCeiling(ctx, r, b.constraints, b.followerMultipliers(ctx))+b.Epsilon)
+	}
+	if size := guessedSize * b.widening * magnitude(b.Instance); boxed && r.box(ctx, size) {
+		b.guess(fmt.Sprintf("no unbounded variable needs a magnitude above the guessed big-M %g", size))
+	}
+}
+
+func (b *builder) followerMultipliers(ctx context.Context) []float64 {
+	if b.multipliers == nil {
+		b.multipliers = followerMultipliers(ctx, b.relaxation, b.constraints)
+	}
+	return b.multipliers
+}
+
+func (b *builder) guess(assumption string) {
+	if !slices.Contains(b.guesses, assumption) {
+		b.guesses = append(b.guesses, assumption)
+	}
+}
+
+// need notes that the model depends on a bound, and returns a finite stand-in for an
+// infinite one so that building can go on.
+func (b *builder) need(bound float64) float64 {
+	if bound > -inf && bound < inf {
+		return bound
+	}
+	b.unbounded = true
+	return 0
+}
+
+// addLeader adds x with its rows and costs.
+func (b *builder) addLeader(ctx context.Context) {
+	m := b.model
+	for j, v := range b.Instance.Leader {
+		within := b.relaxation.ranges[j]
+		b.x = append(b.x, m.addVariable(v.Name, within.Lower, within.Upper))
+		m.variables[j].cost, m.variables[j].integer = v.Cost, v.Integer
+		if name := m.variables[j].name; name != v.Name {
+			m.Note(fmt.Sprintf("Leader variable %d, %+q, is named %s.", j+1, v.Name, name))
+		}
+	}
+	for _, r := range b.Instance.LeaderRows {
+		m.addRow(r.Name, r.Sense, r.RHS, product(1, r.X, b.x)...)
+	}
+	// Branching cannot start from an unbounded root.
+	b.need(b.relaxation.least(ctx, b.c, b.d))
+}
+
+// define adds a variable that equals coefficients·variables.
+func (b *builder) define(name string, coefficients []float64, variables []int) int {
+	v := b.model.addVariable(name, -inf, inf)
+	b.model.addRow("def_"+name, instance.Equal, 0, append(product(-1, coefficients, variables), term{v, 1})...)
+	return v
+}

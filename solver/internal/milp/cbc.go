@@ -1,0 +1,110 @@
+package milp
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+const (
+	cbcStatusFile = "solution.txt"
+	// cbcValuesFile is binary. The text file rounds to eight digits, which can move a
+	// continuous x out of the feasible set.
+	cbcValuesFile = "solution.bin"
+)
+
+// CBC returns the engine that runs the CBC executable at an absolute path.
+func CBC(path string) Engine {
+	return Engine{name: "cbc", path: path, arguments: cbcArguments, readLine: readCBCLine, readFiles: readCBCFiles}
+}
+
+func cbcArguments(_ string, l limits) ([]string, error) {
+	tolerance := number(l.tolerance)
+	arguments := []string{modelFile,
+		// CBC 2.10 crashes on these SOS1 models with any of the four on.
+		"preprocess", "off", "heuristics", "off", "strong", "0", "cuts", "off",
+		"increment", tolerance, "integerTolerance", tolerance, "primalTolerance", tolerance,
+	}
+	if l.time > 0 {
+		arguments = append(arguments, "timeMode", "elapsed", "seconds", number(l.time.Seconds()))
+	}
+	return append(arguments, "solve", "solution", cbcStatusFile, "saveSolution", cbcValuesFile), nil
+}
+
+var (
+	cbcProgress = regexp.MustCompile(`^Cbc0010I After (\d+) nodes, \d+ on tree, (\S+) best solution, best possible (\S+)`)
+	cbcPartial  = regexp.MustCompile(`^Cbc0005I Partial search - best objective \S+ \(best possible (\S+)\)`)
+	cbcNodes    = regexp.MustCompile(`^Enumerated nodes: +(\d+)`)
+)
+
+// cbcInfinity is what CBC prints for a value that it does not have.
+const cbcInfinity = 1e50
+
+func readCBCLine(line string, a *answer) {
+	var nodes, objective, bound string
+	if f := cbcProgress.FindStringSubmatch(line); f != nil {
+		nodes, objective, bound = f[1], f[2], f[3]
+	} else if f := cbcPartial.FindStringSubmatch(line); f != nil {
+		bound = f[1]
+	} else if f := cbcNodes.FindStringSubmatch(line); f != nil {
+		nodes = f[1]
+	}
+	if n, err := strconv.ParseInt(nodes, 10, 64); err == nil {
+		a.nodes = n
+	}
+	if v, err := strconv.ParseFloat(objective, 64); err == nil && v < cbcInfinity {
+		a.objective = v
+	}
+	if v, err := strconv.ParseFloat(bound, 64); err == nil && -cbcInfinity < v && v < cbcInfinity {
+		a.bound = loosen(v)
+	}
+}
+
+func readCBCFiles(dir string, m *Model, interrupted bool, a *answer) error {
+	data, err := os.ReadFile(filepath.Join(dir, cbcStatusFile))
+	if err != nil && !interrupted {
+		return errors.New("it wrote no solution file")
+	}
+	line, _, _ := strings.Cut(string(data), "\n")
+	status, _, _ := strings.Cut(line, " - objective value")
+	optimal := status == "Optimal"
+	if optimal || strings.HasPrefix(status, "Stopped on") && !strings.Contains(status, "no integer solution") {
+		if a.values, err = readCBCValues(filepath.Join(dir, cbcValuesFile), len(m.variables)); err == nil {
+			a.objective = m.objective(a.values)
+		} else if !interrupted {
+			return err
+		}
+	}
+	switch {
+	case interrupted, strings.HasPrefix(status, "Stopped on time"):
+	case optimal:
+		a.status, a.bound = Optimal, a.objective
+	case status == "Infeasible", status == "Integer infeasible":
+		a.status = Infeasible
+	default:
+		return fmt.Errorf("it ended with the status %q", status)
+	}
+	return nil
+}
+
+// readCBCValues reads the counts of rows and of columns, and then as doubles the
+// objective, the rows' activities and duals, and the columns' values and reduced costs.
+func readCBCValues(path string, columns int) ([]float64, error) {
+	const header = 4 + 4 + 8
+	data, err := os.ReadFile(path)
+	if err != nil || len(data) < header {
+		return nil, errors.New("it wrote no values")
+	}
+	start := header + 16*int(binary.NativeEndian.Uint32(data))
+	if int(binary.NativeEndian.Uint32(data[4:])) != columns || len(data) != start+16*columns {
+		return nil, fmt.Errorf("its solution does not have the model's %d variables", columns)
+	}
+	values := make([]float64, columns)
+	_, err = binary.Decode(data[start:], binary.NativeEndian, values)
+	return values, err
+}

@@ -1,0 +1,51 @@
+package milp
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// solveByCuts is the integer L-shaped method. An executable takes no cuts during its
+// search, so the master is solved again after each.
+func (s *search) solveByCuts(ctx context.Context, m *master) error {
+	for _, cut := range s.cuts {
+		m.addCut(cut)
+	}
+	for {
+		a, err := s.ask(ctx, m.model)
+		if err != nil || a.values == nil {
+			return err
+		}
+		x := s.decision(a)
+		// What the master should charge for x: its cut, or else the optimistic value.
+		var due float64
+		known := slices.IndexFunc(s.cuts, func(c Cut) bool { return slices.Equal(c.X, x) })
+		if known >= 0 {
+			due = s.cuts[known].Objective
+		} else {
+			if due, err = s.evaluator.Extreme(ctx, x, false); err != nil {
+				return s.blame(x, err)
+			}
+			due *= s.factor
+			cut := Cut{X: x}
+			if cut.Objective, err = s.evaluate(ctx, x); err != nil {
+				return s.blame(x, err)
+			}
+			s.cuts = append(s.cuts, cut)
+			m.addCut(cut)
+		}
+		if math.Abs(a.objective-due) > s.roundoff(x, due) && (a.status == Optimal || a.objective < due) {
+			return s.mispriced(x, a.objective, due)
+		}
+		if err := s.checkBound(); err != nil || a.status != Optimal {
+			return err
+		}
+		// due is the master's optimum without the engine's round-off.
+		if best := s.state.Objective; due >= best-tightTolerance*max(1, math.Abs(best)) {
+			s.state.Status, s.state.Bound = Optimal, best
+			return nil
+		}
+		s.report(answer{bound: -inf})
+	}
+}

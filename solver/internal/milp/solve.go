@@ -1,0 +1,300 @@
+package milp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+)
+
+const (
+	// usualTolerance is the engines' first tolerance on rows and integrality. After a
+	// disagreement they get tightTolerance, and must clear each step of β by stepMargin,
+	// since a continuous optimum sits right on one and could round to its other side.
+	usualTolerance = 1e-7
+	tightTolerance = 1e-9
+	stepMargin     = 1e-8
+
+	// agreement is the relative difference up to which an engine's objective equals ours.
+	agreement = 1e-6
+	// studyGap is the relative gap at which the study calls a solution optimal.
+	studyGap = 1e-4
+
+	// A guess that proves too small is multiplied by wideningStep, up to mostWidening.
+	wideningStep = 1e2
+	mostWidening = 1e4
+)
+
+// Evaluator prices decisions without the model, to check an engine's answers.
+type Evaluator struct {
+	// Objective returns what the problem minimises.
+	Objective func(ctx context.Context, x []float64) (float64, error)
+	// Extreme returns c·x + F_W if worst is set, and otherwise c·x + F_S.
+	Extreme func(ctx context.Context, x []float64, worst bool) (float64, error)
+	// Infeasible is what their errors wrap when x is no feasible decision.
+	Infeasible error
+}
+
+// Options control Solve.
+type Options struct {
+	TimeLimit time.Duration // zero is none
+	Start     []float64     // a feasible decision to return unless a better one is found
+	// Progress, if set, receives the state of the search, and the best objective that
+	// the engine claims, which may be of a decision that it has not yet handed over.
+	Progress func(state Result, claimed float64)
+}
+
+// Result is the outcome of Solve.
+type Result struct {
+	Status    Status
+	X         []float64 // nil if no decision was found
+	Objective float64   // of X by the Evaluator, or +Inf
+	Bound     float64
+	Nodes     int64
+	Condition string // what Status and Bound rest on, if anything
+}
+
+// disagreement is an engine's claim that the evaluator refutes.
+type disagreement struct {
+	cause string
+	// cutOff is set when the model lost a solution, not when it let a false one in.
+	cutOff bool
+}
+
+func (d *disagreement) Error() string { return d.cause }
+
+// search is one call of Solve. Its values are in the units of the scaled problem.
+type search struct {
+	Options
+	problem   Problem
+	factor    float64 // from the caller's objective to the scaled one
+	engine    Engine
+	evaluator Evaluator
+	deadline  time.Time // zero is none
+	style     style
+	tolerance float64
+
+	state Result
+	cuts  []Cut
+}
+
+// Solve has e solve the paper's program for p, and checks the answer. If the
+// evaluator refutes it, the engine tries again with tighter tolerances or wider
+// guesses, and when that fails the error is a NumericalError. When ctx ends, Solve
+// returns what is known with ctx's error.
+func Solve(ctx context.Context, p Problem, e Engine, evaluator Evaluator, opts Options) (Result, error) {
+	s := &search{Options: opts, engine: e, evaluator: evaluator, tolerance: usualTolerance,
+		style: style{bigM: e.bigM, widening: 1}, state: Result{Objective: inf, Bound: -inf}}
+	s.problem, s.factor = p.scaled()
+	if opts.TimeLimit > 0 {
+		s.deadline = time.Now().Add(opts.TimeLimit)
+	}
+	err := s.run(ctx)
+	if err == nil && s.state.Status == Stopped {
+		err = ctx.Err()
+	}
+	return s.result(), err
+}
+
+func (s *search) result() Result {
+	r := s.state
+	r.Objective, r.Bound = r.Objective/s.factor, min(r.Bound, r.Objective)/s.factor
+	return r
+}
+
+func (s *search) run(ctx context.Context) error {
+	if s.Start != nil {
+		if _, err := s.evaluate(ctx, s.Start); err != nil {
+			return err
+		}
+	}
+	for {
+		err := s.attempt(ctx)
+		widen := s.state.Condition != "" && s.style.widening < mostWidening
+		var refuted *disagreement
+		switch {
+		case err == nil && s.state.Status == Infeasible && widen:
+			s.style.widening *= wideningStep
+		case !errors.As(err, &refuted):
+			return err
+		case refuted.cutOff && widen:
+			s.style.widening *= wideningStep
+		case s.tolerance > tightTolerance:
+			s.tolerance, s.style.margin = tightTolerance, stepMargin
+		default:
+			s.state.Bound = -inf
+			return NumericalError(fmt.Sprintf("%s disagrees with the evaluator: %s; use the native engine", s.engine.name, refuted.cause))
+		}
+	}
+}
+
+// attempt builds a model and solves it. Only the best decision and the cuts carry
+// over from earlier attempts: they come from the evaluator.
+func (s *search) attempt(ctx context.Context) error {
+	s.state.Status, s.state.Bound, s.state.Condition = Stopped, -inf, ""
+	limited, cancel := s.limit(ctx)
+	defer cancel()
+	b, err := build(limited, s.problem, s.style)
+	if err != nil {
+		if limited.Err() != nil {
+			return nil
+		}
+		return err
+	}
+	s.state.Condition = b.model.Condition
+	if b.master != nil {
+		return s.solveByCuts(ctx, b.master)
+	}
+	return s.solveOnce(ctx, b.model)
+}
+
+func (s *search) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.deadline.IsZero() {
+		return context.WithCancel(ctx)
+	}
+	return context.WithDeadline(ctx, s.deadline)
+}
+
+// solveOnce solves a dichotomous model.
+func (s *search) solveOnce(ctx context.Context, m *Model) error {
+	a, err := s.ask(ctx, m)
+	if err != nil || a.values == nil {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx) // a few LPs save the work of an interrupted engine
+	x := s.decision(a)
+	objective, err := s.evaluate(ctx, x)
+	if err != nil {
+		return s.blame(x, err)
+	}
+	allowance := 0.0
+	if s.problem.linearised() {
+		best, err1 := s.evaluator.Extreme(ctx, x, false)
+		worst, err2 := s.evaluator.Extreme(ctx, x, true)
+		if err := errors.Join(err1, err2); err != nil {
+			return err
+		}
+		allowance = s.problem.BetaError * (worst - best) * s.factor
+	}
+	// An unfinished search may overrate its own x, which does no harm.
+	if objective > a.objective+allowance+s.roundoff(x, objective) {
+		return s.mispriced(x, a.objective, objective)
+	}
+	if err := s.checkBound(); err != nil || a.status != Optimal {
+		return err
+	}
+	s.state.Status = Optimal
+	switch gap := s.state.Objective - s.state.Bound; {
+	case !s.problem.linearised():
+		s.state.Bound = s.state.Objective
+	case gap > studyGap*max(math.Abs(s.state.Objective), s.factor):
+		if s.state.Condition != "" {
+			s.state.Condition += "; "
+		}
+		s.state.Condition += fmt.Sprintf("assumes that the error of %g in the linearised beta, worth up to %.3g here, hides no better decision",
+			s.problem.BetaError, gap/s.factor)
+	}
+	return nil
+}
+
+// ask runs the engine for the time that is left, and records its bound.
+func (s *search) ask(ctx context.Context, m *Model) (answer, error) {
+	l := limits{tolerance: s.tolerance}
+	if !s.deadline.IsZero() {
+		l.time = time.Until(s.deadline).Truncate(time.Millisecond)
+	}
+	if ctx.Err() != nil || !s.deadline.IsZero() && l.time <= 0 {
+		return answer{}, nil
+	}
+	a, err := s.engine.run(ctx, m, l, s.report)
+	if err != nil {
+		return answer{}, err
+	}
+	s.state.Nodes += a.nodes
+	s.state.Bound = max(s.state.Bound, a.bound)
+	if a.status == Infeasible {
+		if s.state.X != nil {
+			return answer{}, &disagreement{fmt.Sprintf("it finds no decision, but x = %v is one", s.state.X), true}
+		}
+		s.state.Status, s.state.Bound = Infeasible, inf
+	}
+	if a.values == nil {
+		return a, s.checkBound()
+	}
+	return a, nil
+}
+
+func (s *search) report(a answer) {
+	if s.Progress == nil {
+		return
+	}
+	r := s.result()
+	claimed := r.Objective
+	if s.problem.Behaviour.Kind() != behaviour.Generalized {
+		claimed = min(claimed, a.objective/s.factor)
+	}
+	r.Nodes += a.nodes
+	r.Bound = min(max(r.Bound, a.bound/s.factor), claimed)
+	s.Progress(r, claimed)
+}
+
+// decision returns the x in a, without the engine's round-off.
+func (s *search) decision(a answer) []float64 {
+	x := make([]float64, len(s.problem.Instance.Leader))
+	for j, v := range s.problem.Instance.Leader {
+		x[j] = min(max(a.values[j], v.Lower), v.Upper)
+		if v.Integer {
+			x[j] = math.Round(x[j])
+		}
+		if x[j] == 0 {
+			x[j] = 0 // not −0
+		}
+	}
+	return x
+}
+
+// evaluate returns the objective of x, and keeps x if it is the best so far.
+func (s *search) evaluate(ctx context.Context, x []float64) (float64, error) {
+	objective, err := s.evaluator.Objective(ctx, x)
+	if err != nil {
+		return 0, err
+	}
+	objective *= s.factor
+	if objective < s.state.Objective {
+		s.state.X, s.state.Objective = slices.Clone(x), objective
+	}
+	return objective, nil
+}
+
+// roundoff returns how far two values for x may differ. It grows with c·x, which
+// can cancel against d·y.
+func (s *search) roundoff(x []float64, objective float64) float64 {
+	size := 0.0
+	for j, v := range s.problem.Instance.Leader {
+		size += math.Abs(v.Cost * x[j])
+	}
+	return agreement * max(1, size, math.Abs(objective))
+}
+
+func (s *search) checkBound() error {
+	if r := s.state; r.X != nil && r.Bound > r.Objective+s.roundoff(r.X, r.Objective) {
+		return &disagreement{fmt.Sprintf("it finds nothing below %.9g, but x = %v costs %.9g", r.Bound/s.factor, r.X, r.Objective/s.factor), true}
+	}
+	return nil
+}
+
+func (s *search) mispriced(x []float64, claimed, actual float64) error {
+	return &disagreement{fmt.Sprintf("it prices x = %v at %.9g, not %.9g", x, claimed/s.factor, actual/s.factor), claimed > actual}
+}
+
+// blame makes an infeasible x the engine's fault, and not the user's.
+func (s *search) blame(x []float64, err error) error {
+	if errors.Is(err, s.evaluator.Infeasible) {
+		return &disagreement{cause: fmt.Sprintf("it returns x = %v (%v)", x, err)}
+	}
+	return err
+}
