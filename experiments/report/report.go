@@ -1,9 +1,8 @@
 // Package report turns the results of a run into a page, figures, tables and data
-// files.
+// files. docs/report.md describes each of them.
 package report
 
 import (
-	"encoding/json"
 	"fmt"
 
 	"github.com/tiebreak/tiebreak/experiments"
@@ -14,30 +13,89 @@ import (
 // results give the same bytes. Where cells are missing the report says that it is
 // partial.
 func Build(r *experiments.Results) (map[string][]byte, error) {
+	files, err := build(r)
+	if err != nil {
+		return nil, fmt.Errorf("report of %q: %w", r.Name, err)
+	}
+	return files, nil
+}
+
+func build(r *experiments.Results) (map[string][]byte, error) {
+	s, err := analyse(r)
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{
+		"results.csv":          resultsSheet(s.Run),
+		"misspecification.csv": misspecificationSheet(s.loss, s.listedAssumptions()),
+	}
+	if files["summary.json"], err = s.summary(); err != nil {
+		return nil, err
+	}
+	sections := s.sections()
+	for _, section := range sections {
+		for _, b := range section.Blocks {
+			if f := b.Figure; f != nil {
+				files["figures/"+f.Name+".svg"] = f.svg
+				if files["figures/"+f.Name+".pdf"], err = f.drawing.PDF(r.Created); err != nil {
+					return nil, fmt.Errorf("figure %s: %w", f.Name, err)
+				}
+			}
+			if t := b.Table; t != nil {
+				files["tables/"+t.Name+".csv"], files["tables/"+t.Name+".tex"] = t.CSV(), t.LaTeX()
+			}
+		}
+	}
+	files["index.html"], err = s.page(sections)
+	return files, err
+}
+
+// study is a run and the statistics that several parts of its report draw on.
+type study struct {
+	*analysis.Run
+	counts analysis.Counts
+	all    analysis.Group
+	// primary has one engine's cells for each behaviour, and classes divides them.
+	primary analysis.Group
+	classes []analysis.Class
+	methods analysis.Pairs // of primary
+	sizes   analysis.Sizes
+	// The reference gaps are by behaviour, and nil without an optimistic one.
+	leader, follower, phi []analysis.Gaps
+	loss                  *analysis.Misspecification
+}
+
+func analyse(r *experiments.Results) (*study, error) {
 	run, err := analysis.NewRun(r)
 	if err != nil {
-		return nil, fmt.Errorf("report of %q: %w", r.Name, err)
+		return nil, err
 	}
-	m := run.Misspecification()
-	type gap struct {
-		Mean   experiments.Number `json:"mean"`
-		Median experiments.Number `json:"median"`
-		N      int                `json:"n"`
+	s := &study{
+		Run: run, all: run.All(), sizes: run.Sizes(), loss: run.Misspecification(),
+		leader:   run.ReferenceGaps(analysis.Leader, analysis.AllBins),
+		follower: run.ReferenceGaps(analysis.Follower, analysis.AllBins),
+		phi:      run.ReferenceGaps(analysis.Phi, analysis.AllBins),
 	}
-	gaps := map[string]gap{}
-	for b, g := range run.ReferenceGaps(analysis.Leader, analysis.AllBins) {
-		gaps[r.Behaviours[b].String()] = gap{experiments.Number(g.Mean), experiments.Number(g.Median), g.N}
+	s.counts, s.primary = s.all.Counts(), s.all.Where(run.Primary)
+	s.classes, s.methods = run.Classes(s.primary), s.primary.MethodPairs()
+	return s, nil
+}
+
+func (s *study) sections() []section {
+	sections := []section{s.findings(), s.performance()}
+	if len(s.Engines) > 1 {
+		sections = append(sections, s.engines())
 	}
-	bins, _ := run.Bins()
-	summary, err := json.MarshalIndent(map[string]any{
-		"version": 1, "name": r.Name, "partial": len(r.Missing) > 0, "cells": run.Counts(), "alignment_bins": bins, "leader_gap": gaps,
-	}, "", "  ")
-	if err != nil {
-		return nil, fmt.Errorf("report of %q: %w", r.Name, err)
+	return append(sections, s.behaviours(), s.misspecification(), s.cells(), s.provenance())
+}
+
+// name returns the name of the behaviour at a place in the grid.
+func (s *study) name(b int) string { return s.Behaviours[b].String() }
+
+func (s *study) names(places []int) []string {
+	names := make([]string, len(places))
+	for i, b := range places {
+		names[i] = s.name(b)
 	}
-	return map[string][]byte{
-		"results.csv":          resultsSheet(run),
-		"misspecification.csv": misspecificationSheet(m, listedAssumptions(run, m)),
-		"summary.json":         append(summary, '\n'),
-	}, nil
+	return names
 }

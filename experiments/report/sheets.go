@@ -55,12 +55,12 @@ func array(x []float64) string {
 
 // listedAssumptions returns the assumed behaviours of misspecification.csv: all of
 // them if their rows fit, and otherwise the highlighted ones.
-func listedAssumptions(run *analysis.Run, m *analysis.Misspecification) []int {
-	n := len(run.Behaviours)
-	if len(run.Instances)*n*n <= mostLosses {
-		return run.Spread(n)
+func (s *study) listedAssumptions() []int {
+	n := len(s.Behaviours)
+	if len(s.Instances)*n*n <= mostLosses {
+		return s.Spread(n)
 	}
-	return m.Highlighted()
+	return s.loss.Highlighted()
 }
 
 func misspecificationSheet(m *analysis.Misspecification, assumed []int) []byte {

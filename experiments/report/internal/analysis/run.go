@@ -158,12 +158,6 @@ func (r *Run) choose() {
 // Primary reports whether c is on the engine that stands for its behaviour.
 func (r *Run) Primary(c *Cell) bool { return c.Engine == r.speaker[c.B].Engine }
 
-// Behaviour returns the place of a behaviour in the grid.
-func (r *Run) Behaviour(name string) (int, bool) {
-	b, ok := r.behaviours[name]
-	return b, ok
-}
-
 // Counts divides cells by what became of them. PoorlyMixed, Conditional and Shared
 // are among those that are Done.
 type Counts struct {
@@ -195,15 +189,6 @@ func (n *Counts) add(c *Cell) {
 	count(&n.PoorlyMixed, c.PoorlyMixed)
 	count(&n.Conditional, c.Condition != "")
 	count(&n.Shared, c.Shared)
-}
-
-// Counts counts all the cells.
-func (r *Run) Counts() Counts {
-	var n Counts
-	for i := range r.Cells {
-		n.add(&r.Cells[i])
-	}
-	return n
 }
 
 // Spread returns the places of at most limit behaviours, in the grid's order: the

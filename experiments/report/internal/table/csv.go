@@ -56,3 +56,30 @@ func Float(v float64) string {
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// CSV returns the table with every digit.
+func (t *Table) CSV() []byte {
+	var fields []string
+	for _, c := range t.Columns {
+		fields = append(fields, Inert(c.Key))
+		if c.Interval {
+			fields = append(fields, Inert(c.Key+"_ci95"))
+		}
+	}
+	sheet := NewSheet(fields...)
+	for _, row := range t.Rows {
+		fields = fields[:0]
+		for i, c := range t.Columns {
+			switch v := row[i]; {
+			case c.Format == Text:
+				fields = append(fields, Inert(v.text))
+			case c.Interval:
+				fields = append(fields, Float(v.number), Float(v.halfWidth))
+			default:
+				fields = append(fields, Float(v.number))
+			}
+		}
+		sheet.Row(fields...)
+	}
+	return sheet.Bytes()
+}

@@ -1,0 +1,121 @@
+package report
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/tiebreak/tiebreak/experiments/report/internal/analysis"
+	"github.com/tiebreak/tiebreak/solver"
+)
+
+// cellBudget is the bytes of the page that the table of cells may take. It holds
+// about twice the paper's grid.
+const cellBudget = 1_800_000
+
+// mark is a reason to set a cell apart.
+type mark struct {
+	name string
+	has  func(*analysis.Cell) bool
+}
+
+// flags has the most urgent first.
+var flags = []mark{
+	{"failed", func(c *analysis.Cell) bool { return c.Status == analysis.Failed }},
+	{"timed out", func(c *analysis.Cell) bool { return c.Status == solver.TimeLimit }},
+	{"poorly mixed", func(c *analysis.Cell) bool { return c.PoorlyMixed }},
+	{"conditional", func(c *analysis.Cell) bool { return c.Condition != "" }},
+	{"infeasible", func(c *analysis.Cell) bool { return c.Status == solver.Infeasible }},
+	{"missing", func(c *analysis.Cell) bool { return c.Status == analysis.Missing }},
+}
+
+// cellData is what the page's script makes the table of cells from. A row has
+// places in Texts where the cell has text, and ends with a bit for each of Flags.
+type cellData struct {
+	Total int               `json:"total"`
+	Flags []flagCount       `json:"flags"`
+	Texts []string          `json:"texts"`
+	Rows  []json.RawMessage `json:"rows"`
+
+	places map[string]int
+	size   int
+}
+
+type flagCount struct {
+	Name  string `json:"name"`
+	Count int    `json:"count"`
+}
+
+func (s *study) cells() section {
+	out := section{ID: "cells", Title: "Cells"}
+	out.add(block{Cells: true})
+	return out
+}
+
+// cellData lists cells until the budget is spent, those set apart first.
+func (s *study) cellData() *cellData {
+	d := &cellData{Total: len(s.Cells), Texts: []string{}, Rows: []json.RawMessage{}, places: map[string]int{}}
+	for _, f := range flags {
+		d.Flags = append(d.Flags, flagCount{f.name, len(s.all.Where(f.has))})
+	}
+	byUrgency := map[int]analysis.Group{}
+	for _, c := range s.all {
+		urgency := slices.IndexFunc(flags, func(f mark) bool { return f.has(c) })
+		switch {
+		case c.Status == analysis.Missing: // they say the least
+			urgency = len(flags) + 1
+		case urgency < 0:
+			urgency = len(flags)
+		}
+		byUrgency[urgency] = append(byUrgency[urgency], c)
+	}
+	for _, urgency := range slices.Sorted(maps.Keys(byUrgency)) {
+		for _, c := range byUrgency[urgency] {
+			if d.size >= cellBudget {
+				return d
+			}
+			d.add(c)
+		}
+	}
+	return d
+}
+
+func (d *cellData) add(c *analysis.Cell) {
+	row := []byte{'['}
+	for _, text := range []string{c.Instance, c.Behaviour, string(c.Method), string(c.Engine), string(c.Status), c.Cause + c.Condition} {
+		row = append(strconv.AppendInt(row, int64(d.place(clipped(text))), 10), ',')
+	}
+	for _, n := range []struct {
+		value  float64
+		digits int
+	}{
+		{float64(c.Value), 8}, {float64(c.StdErr), 2}, {c.OptimalityGap(), 3},
+		{analysis.SolveSeconds(c), 3}, {analysis.EvalSeconds(c), 3}, {float64(c.RHat), 5},
+	} {
+		if math.IsNaN(n.value) || math.IsInf(n.value, 0) {
+			row = append(row, "null,"...)
+		} else {
+			row = append(strconv.AppendFloat(row, n.value, 'g', n.digits, 64), ',')
+		}
+	}
+	var bits int64
+	for i, f := range flags {
+		if f.has(c) {
+			bits |= 1 << i
+		}
+	}
+	row = append(strconv.AppendInt(row, bits, 10), ']')
+	d.Rows, d.size = append(d.Rows, row), d.size+len(row)+1
+}
+
+func (d *cellData) place(text string) int {
+	i, ok := d.places[text]
+	if !ok {
+		i = len(d.Texts)
+		encoded, _ := json.Marshal(text) // a string always encodes
+		d.places[text], d.Texts, d.size = i, append(d.Texts, text), d.size+len(encoded)+1
+	}
+	return i
+}

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/tiebreak/tiebreak/experiments/report/internal/chart"
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+)
+
+// families groups the grid's dichotomous or generalized behaviours.
+func (s *study) families(generalized bool) [][]behaviour.Behaviour {
+	var families [][]behaviour.Behaviour
+	place := map[string]int{}
+	for _, b := range s.Behaviours {
+		if (b.Kind() == behaviour.Generalized) != generalized {
+			continue
+		}
+		if _, ok := place[b.Family()]; !ok {
+			place[b.Family()], families = len(families), append(families, nil)
+		}
+		families[place[b.Family()]] = append(families[place[b.Family()]], b)
+	}
+	return families
+}
+
+// some returns at most n of a family at even steps, with its first and last.
+func some(family []behaviour.Behaviour, n int) []behaviour.Behaviour {
+	if len(family) <= n {
+		return family
+	}
+	picked := make([]behaviour.Behaviour, n)
+	for k := range picked {
+		picked[k] = family[k*(len(family)-1)/(n-1)]
+	}
+	return picked
+}
+
+func (s *study) betaCurves(out *section) {
+	caption := "β(t), the probability of the response best for the leader. t is the follower's optimal value, scaled from its best (0) to its worst (1)."
+	var panels []chart.Panel
+	for _, family := range s.families(false) {
+		panel := chart.Panel{Title: family[0].Family(), X: chart.Axis{Label: "Scaled follower value t", To: 1}, Y: chart.Axis{Label: "Probability β", To: 1}}
+		for _, b := range some(family, chart.MostLines) {
+			panel.Lines = append(panel.Lines, chart.Curve(b.String(), 0, 1, b.Beta))
+		}
+		if len(family) > chart.MostLines {
+			caption += fmt.Sprintf(" %d of the %s %s behaviours are shown.", chart.MostLines, grouped(len(family)), panel.Title)
+		}
+		panels = append(panels, panel)
+	}
+	if len(panels) > 0 {
+		out.figure("beta", caption, chart.Panels(min(max(len(panels), 3), 4), panels...))
+	}
+}
+
+func (s *study) piCurves(out *section) {
+	var panels []chart.Panel
+	for _, family := range s.families(true) {
+		for _, b := range some(family, 3) {
+			panel := chart.Panel{Title: b.String(), X: chart.Axis{Label: "Scaled leader cost u", From: -0.5, To: 0.5}, Y: chart.Axis{Label: "Density π", To: 2}}
+			for _, t := range []float64{0.2, 0.4, 0.6, 0.8} {
+				panel.Lines = append(panel.Lines, chart.Curve(fmt.Sprintf("t=%g", t), -0.5, 0.5, density(b, t)))
+			}
+			panels = append(panels, panel)
+		}
+	}
+	if len(panels) > 0 {
+		out.figure("pi", "π(u, t), scaled to integrate to 1, for up to three behaviours of each family. u places a response between the best for the leader (−0.5) and the worst (0.5).",
+			chart.Panels(min(max(len(panels), 3), 4), panels...))
+	}
+}
+
+// density normalises π by the midpoint rule, which avoids the ends, where a custom π
+// need not be finite.
+func density(b behaviour.Behaviour, t float64) func(u float64) float64 {
+	const steps = 400
+	area := 0.0
+	for i := range steps {
+		area += b.Pi((float64(i)+0.5)/steps-0.5, t) / steps
+	}
+	return func(u float64) float64 { return b.Pi(u, t) / area }
+}

@@ -1,0 +1,94 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"github.com/tiebreak/tiebreak/experiments/report/internal/analysis"
+	"github.com/tiebreak/tiebreak/experiments/report/internal/table"
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+)
+
+// kindNames is in the order of behaviour.Kind.
+var kindNames = []string{"fixed", "decision-dependent", "generalized"}
+
+func kindIndex(k behaviour.Kind) int { return int(k - behaviour.Fixed) }
+
+func kindName(k behaviour.Kind) string { return kindNames[kindIndex(k)] }
+
+func className(c analysis.Class) string { return kindName(c.Kind) + ", " + string(c.Method) }
+
+func grouped(n int) string { return message.NewPrinter(language.English).Sprint(n) }
+
+// counted returns "1 cell" or "2 cells".
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return grouped(n) + " " + noun
+}
+
+func percent(v float64) string { return table.Percent.Show(v) + "%" }
+
+func share(part, whole int) float64 { return 100 * float64(part) / float64(whole) }
+
+func duration(seconds float64) string {
+	switch {
+	case seconds >= 2*time.Hour.Seconds():
+		return table.Seconds.Show(seconds/time.Hour.Seconds()) + " h"
+	case seconds >= 2*time.Minute.Seconds():
+		return table.Seconds.Show(seconds/time.Minute.Seconds()) + " min"
+	default:
+		return table.Seconds.Show(seconds) + " s"
+	}
+}
+
+func moment(t time.Time) string {
+	if t.IsZero() {
+		return "unknown"
+	}
+	return t.UTC().Format("2006-01-02 15:04:05 UTC")
+}
+
+// listed joins items with commas and "and", and counts those after the first most.
+func listed(items []string, most int) string {
+	if len(items) > most {
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:most], ", "), grouped(len(items)-most))
+	}
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// reasons says why comparisons were left out.
+func reasons(l analysis.LeftOut) string {
+	var parts []string
+	for _, reason := range []struct {
+		n    int
+		text string
+	}{
+		{l.Unsolved, "with a cell or an evaluation missing or failed"},
+		{l.Infeasible, "infeasible"},
+		{l.Open, fmt.Sprintf("with an optimality gap above %g%%", analysis.OpenGap)},
+		{l.ZeroDenominator, "with a zero denominator"},
+	} {
+		if reason.n > 0 {
+			parts = append(parts, grouped(reason.n)+" "+reason.text)
+		}
+	}
+	return listed(parts, len(parts))
+}
+
+// clipped shortens a text that a user or another program wrote, to bound the page.
+func clipped(text string) string {
+	const most = 400
+	if len(text) <= most {
+		return text
+	}
+	return strings.ToValidUTF8(text[:most], "") + "…"
+}
