@@ -3,18 +3,32 @@ package solver
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
 
 	"github.com/tiebreak/tiebreak/solver/behaviour"
 	"github.com/tiebreak/tiebreak/solver/instance"
+	"github.com/tiebreak/tiebreak/solver/internal/lp"
+	"github.com/tiebreak/tiebreak/solver/internal/polytope"
+	"github.com/tiebreak/tiebreak/solver/internal/search"
 )
 
+// errNoDecision reports an instance that proved infeasible before any search for x.
+var errNoDecision = fmt.Errorf("%w: no leader decision leaves the follower a response", ErrUnsupported)
+
 // program is an instance made ready to solve. Both players minimise, and the
-// objective's constant is left out.
+// objective's constant is left out. It is safe for concurrent use.
 type program struct {
 	inst     *instance.Instance
 	settings Settings
-	phi      instance.Range // finite
+	phi      instance.Range // finite; a point where nothing depends on it
 	epsilon  float64        // in the follower's units
+
+	model  *search.Model
+	rays   search.Rays
+	family func() *polytope.Family
 }
 
 // found is the outcome of a search, in the terms of a program.
@@ -26,14 +40,182 @@ type found struct {
 	condition        string
 }
 
-func load(ctx context.Context, inst *instance.Instance, opts Options) (*program, error) {
-	return nil, errors.ErrUnsupported
+// newProgram validates an instance and its settings. The range of φ is yet to be set.
+func newProgram(ctx context.Context, inst *instance.Instance, settings Settings) (*program, error) {
+	if err := inst.Validate(); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnsupported, err)
+	}
+	settings, err := settings.complete()
+	if err != nil {
+		return nil, err
+	}
+	p := &program{inst: inst.Minimised(), settings: settings}
+	p.setModel(search.NewModel(p.inst))
+	if p.rays, err = p.model.Rays(ctx); err != nil {
+		return nil, explain(ctx, err)
+	}
+	if p.rays.Follower != "" {
+		return nil, p.refuse(ctx, "the follower's objective has no limit, since %s can move without end; give it a bound", p.rays.Follower)
+	}
+	return p, nil
 }
 
-func (p *program) admit(b behaviour.Behaviour, m Method) error { return errors.ErrUnsupported }
+func (p *program) setModel(m *search.Model) {
+	p.model = m
+	p.family = sync.OnceValue(func() *polytope.Family { return polytope.NewFamily(m.FollowerMatrix()) })
+}
 
-func (p *program) draws() []float64 { return nil }
+func (p *program) setPhi(phi instance.Range) {
+	p.phi, p.epsilon = phi, p.settings.Epsilon
+	if !p.settings.AbsoluteEpsilon {
+		p.epsilon *= phi.Upper - phi.Lower
+	}
+	p.model = p.model.WithTolerance(p.epsilon, phi)
+}
 
-func (p *program) objective(ctx context.Context, x []float64, b behaviour.Behaviour, m Method) (float64, error) {
-	return 0, errors.ErrUnsupported
+// load returns the program for an instance. If behaviours are given and nothing
+// about them depends on the range of φ, it is not computed.
+func load(ctx context.Context, inst *instance.Instance, opts Options, behaviours ...behaviour.Behaviour) (*program, error) {
+	if opts.Prepared != nil {
+		if p, err := opts.Prepared.program(ctx, inst, opts.Settings); p != nil || err != nil {
+			return p, err
+		}
+	}
+	p, err := newProgram(ctx, inst, opts.Settings)
+	if err != nil {
+		return nil, err
+	}
+	var phi instance.Range
+	if len(behaviours) == 0 || p.settings.Epsilon > 0 && !p.settings.AbsoluteEpsilon ||
+		slices.ContainsFunc(behaviours, func(b behaviour.Behaviour) bool { return b.Kind() != behaviour.Fixed }) {
+		if phi, err = p.completePhi(ctx, p.inst.Phi); err != nil {
+			return nil, err
+		}
+	}
+	p.setPhi(phi)
+	return p, nil
+}
+
+// refuse returns an ErrUnsupported about the follower's rays. Rays matter only where
+// there is a response, so on an infeasible instance it returns errNoDecision.
+func (p *program) refuse(ctx context.Context, format string, args ...any) error {
+	feasible, err := search.Feasible(ctx, p.model)
+	if err != nil {
+		return explain(ctx, err)
+	}
+	if !feasible {
+		return errNoDecision
+	}
+	return fmt.Errorf("%w: "+format, append([]any{ErrUnsupported}, args...)...)
+}
+
+// undefined returns why b has no value on the program, or "".
+func (p *program) undefined(b behaviour.Behaviour) string {
+	const cure = "; give it a bound"
+	switch {
+	case b.Kind() == 0:
+		return "the behaviour is the zero value; take one from package behaviour"
+	case p.rays.Worst != "" && b.Beta(1) != 1:
+		return fmt.Sprintf("under %s the leader's cost has no limit, since %s can move without end at no loss to the follower%s", b, p.rays.Worst, cure)
+	case p.rays.Best != "" && b.Beta(0) != 0:
+		return fmt.Sprintf("under %s the leader's gain has no limit, since %s can move without end at no loss to the follower%s", b, p.rays.Best, cure)
+	case p.rays.Any != "" && b.Kind() == behaviour.Generalized:
+		return fmt.Sprintf("%s needs a bounded response set, but %s can move without end at no loss to the follower%s", b, p.rays.Any, cure)
+	}
+	return ""
+}
+
+// admit refuses to solve what is undefined or out of the method's reach.
+func (p *program) admit(b behaviour.Behaviour, m Method) error {
+	if reason := p.undefined(b); reason != "" {
+		return fmt.Errorf("%w: %s", ErrUnsupported, reason)
+	}
+	if methods := Methods(b); !slices.Contains(methods, m) {
+		return fmt.Errorf("%w %s by method %q: use %q", ErrUnsupported, b, m, methods[0])
+	}
+	if name := p.model.Continuous(); name != "" && b.Kind() == behaviour.Generalized {
+		return fmt.Errorf("%w %s with the continuous leader variable %s: its cost is known only by sampling, one decision at a time, "+
+			"so the leader must be integer; put %[3]s on a grid, or evaluate the decisions of interest", ErrUnsupported, b, name)
+	}
+	return nil
+}
+
+// explain turns an error from the internal packages into one of this package's.
+func explain(ctx context.Context, err error) error {
+	switch {
+	case errors.Is(err, lp.ErrInterrupted):
+		return ctx.Err()
+	case errors.Is(err, search.ErrNoResponse):
+		return fmt.Errorf("%w: %w", ErrDecision, err)
+	case errors.Is(err, search.ErrUnbounded):
+		return fmt.Errorf("%w: %w", ErrUnsupported, err)
+	case errors.Is(err, lp.ErrNumerical), errors.Is(err, polytope.ErrNumerical), errors.Is(err, polytope.ErrInvalid):
+		return fmt.Errorf("%w: %w; rescaling the instance's largest and smallest coefficients may help", ErrNumerical, err)
+	}
+	return err
+}
+
+// complete checks the settings and fills in the default sample sizes.
+func (s Settings) complete() (Settings, error) {
+	if !(s.Epsilon >= 0) || math.IsInf(s.Epsilon, 1) {
+		return s, fmt.Errorf("%w with ε = %g: it must be finite and not negative", ErrUnsupported, s.Epsilon)
+	}
+	const most = 100_000_000 // keeps the samples within a few gigabytes
+	defaults := DefaultSettings()
+	for _, size := range []struct {
+		name     string
+		value    *int
+		fallback int
+	}{
+		{"draws", &s.Draws, defaults.Draws},
+		{"samples", &s.Samples, defaults.Samples},
+		{"thinning", &s.Thinning, defaults.Thinning},
+		{"eval_samples", &s.EvalSamples, defaults.EvalSamples},
+		{"eval_thinning", &s.EvalThinning, defaults.EvalThinning},
+	} {
+		if *size.value < 0 || *size.value > most {
+			return s, fmt.Errorf("%w with %s = %d: it must lie between 1 and %d", ErrUnsupported, size.name, *size.value, most)
+		}
+		if *size.value == 0 {
+			*size.value = size.fallback
+		}
+	}
+	return s, nil
+}
+
+// sense converts a program's values to those that the players see.
+type sense struct{ leader, follower, constant float64 }
+
+func senseOf(inst *instance.Instance) sense {
+	s := sense{leader: 1, follower: 1, constant: inst.Constant}
+	if inst.LeaderMaximises {
+		s.leader = -1
+	}
+	if inst.FollowerMaximises {
+		s.follower = -1
+	}
+	return s
+}
+
+func (s sense) ofLeader(v float64) float64 { return s.leader*v + s.constant + 0 }
+
+// ofFollower adds 0 to turn −0 into 0.
+func (s sense) ofFollower(v float64) float64 { return s.follower*v + 0 }
+
+func (s sense) evaluation(e Evaluation) Evaluation {
+	e.Value, e.OptimisticValue, e.PessimisticValue = s.ofLeader(e.Value), s.ofLeader(e.OptimisticValue), s.ofLeader(e.PessimisticValue)
+	e.Phi, e.FollowerValue = s.ofFollower(e.Phi), s.ofFollower(e.FollowerValue)
+	return e
+}
+
+// progress describes a search's state in the leader's sense.
+func (s sense) progress(f found) Progress {
+	out := Progress{X: f.x, Objective: math.NaN(), Bound: s.ofLeader(f.bound), Gap: math.NaN(), Nodes: f.nodes}
+	if f.x != nil {
+		out.Objective, out.Gap = s.ofLeader(f.objective), 0
+		if f.bound < f.objective {
+			out.Gap = min((f.objective-f.bound)/math.Abs(out.Objective), 1)
+		}
+	}
+	return out
 }

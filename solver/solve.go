@@ -1,12 +1,19 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
+	"slices"
+	"time"
 
 	"github.com/tiebreak/tiebreak/solver/behaviour"
 	"github.com/tiebreak/tiebreak/solver/instance"
 )
+
+// lastWords is how long the evaluation may go on after a cancellation.
+const lastWords = 400 * time.Millisecond
 
 // Solve finds the leader's best decision under b, and evaluates it.
 //
@@ -14,37 +21,93 @@ import (
 // ctx ends it returns the same together with ctx's error; the sampled parts of the
 // evaluation may then be NaN.
 func Solve(ctx context.Context, inst *instance.Instance, b behaviour.Behaviour, opts Options) (Result, error) {
-	return Result{}, errors.ErrUnsupported
+	start := time.Now()
+	opts.Method, opts.Engine = cmp.Or(opts.Method, Methods(b)[0]), cmp.Or(opts.Engine, Native)
+	s := senseOf(inst)
+	p, f, err := find(ctx, inst, b, opts)
+	if errors.Is(err, errNoDecision) {
+		f.status, f.bound, err = Infeasible, math.Inf(1), nil
+	}
+	result := Result{
+		Status: f.status, Method: opts.Method, Engine: opts.Engine, Evaluation: noEvaluation(),
+		Condition: f.condition, Nodes: f.nodes, SolveTime: time.Since(start),
+	}
+	_, result.Shared = opts.Prepared.proof(target{b, opts.Method}, opts.Engine)
+	if f.x != nil && (err == nil || ctx.Err() != nil) {
+		start = time.Now()
+		result.Evaluation, err = p.conclude(ctx, &f, b, opts)
+		result.Evaluation, result.EvalTime = s.evaluation(result.Evaluation), time.Since(start)
+	}
+	state := s.progress(f)
+	result.X, result.Objective, result.Bound, result.Gap = slices.Clone(f.x), state.Objective, state.Bound, state.Gap
+	return result, cmp.Or(ctx.Err(), err)
 }
 
-// Evaluate returns the outcome of the decision x under each behaviour. An outcome
-// does not depend on which other behaviours are asked for, and equals what Solve
-// reports for the same x.
-func Evaluate(ctx context.Context, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts Options) ([]Evaluation, error) {
-	return nil, errors.ErrUnsupported
+func withTimeLimit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit <= 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, limit)
 }
 
-// PhiRange computes the least and the greatest φ over the feasible decisions,
-// whatever inst.Phi says. Both are NaN when there is no feasible decision.
-func PhiRange(ctx context.Context, inst *instance.Instance) (instance.Range, error) {
-	return instance.Range{}, errors.ErrUnsupported
+// find is the search of Solve. Running out of time is no error.
+func find(ctx context.Context, inst *instance.Instance, b behaviour.Behaviour, opts Options) (*program, found, error) {
+	nothing := found{status: TimeLimit, bound: math.Inf(-1)}
+	if err := CheckEngine(opts.Engine); err != nil {
+		return nil, nothing, err
+	}
+	limited, cancel := withTimeLimit(ctx, opts.TimeLimit)
+	defer cancel()
+	t := target{b, opts.Method}
+	p, err := load(limited, inst, opts, b)
+	if err == nil {
+		if reason := p.undefined(b); reason != "" {
+			err = p.refuse(limited, "%s", reason)
+		} else {
+			err = p.admit(b, opts.Method)
+		}
+	}
+	if err != nil {
+		if errors.Is(err, limited.Err()) {
+			err = nil
+		}
+		return nil, nothing, err
+	}
+	if f, ok := opts.Prepared.proof(t, opts.Engine); ok {
+		return p, f, nil
+	}
+	if opts.Engine != Native {
+		if deadline, ok := limited.Deadline(); ok && opts.TimeLimit > 0 {
+			opts.TimeLimit = max(time.Until(deadline), time.Millisecond)
+		}
+		f, err := solveExternal(ctx, p, b, opts)
+		return p, f, err
+	}
+	var progress func([]found)
+	if opts.Progress != nil {
+		progress = func(all []found) { opts.Progress(senseOf(inst).progress(all[0])) }
+	}
+	all, err := p.search(limited, []target{t}, append(opts.Prepared.shortlist(), opts.Start), progress)
+	return p, all[0], err
 }
 
-// Prepared is work on one instance that calls of Solve and Evaluate share. It is
-// safe for concurrent use, and remembers the evaluations made through it, so keep
-// one value in memory for as long as the instance is being worked on.
-type Prepared struct{}
+// conclude evaluates the decision that a search found. It takes a dichotomous
+// objective from the same solves as the value, so that the two agree to the last digit.
+func (p *program) conclude(ctx context.Context, f *found, b behaviour.Behaviour, opts Options) (Evaluation, error) {
+	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastWords, cancel) })()
 
-// Prepare computes what is missing of the range of φ, and shortlists the decisions
-// that can be optimal under the given behaviours, by any method. With no
-// behaviours it finds the range alone. opts.TimeLimit bounds the shortlisting; a
-// behaviour left unfinished is searched by its own Solve.
-func Prepare(ctx context.Context, inst *instance.Instance, behaviours []behaviour.Behaviour, opts Options) (*Prepared, error) {
-	return nil, errors.ErrUnsupported
+	d, err := opts.Prepared.decide(lenient, p, f.x)
+	if err != nil {
+		return noEvaluation(), err
+	}
+	if b.Kind() != behaviour.Generalized {
+		objective := d.Cost(p.goal(target{b, opts.Method}).Weight(d.t))
+		if f.bound >= f.objective || f.bound > objective {
+			f.bound = objective
+		}
+		f.objective = objective
+	}
+	return opts.Prepared.evaluate(lenient, d, b)
 }
-
-// MarshalJSON encodes p for storage.
-func (p *Prepared) MarshalJSON() ([]byte, error) { return []byte("{}"), nil }
-
-// UnmarshalJSON decodes what MarshalJSON wrote.
-func (p *Prepared) UnmarshalJSON(data []byte) error { return nil }

@@ -1,0 +1,65 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/tiebreak/tiebreak/solver/internal/polytope"
+	"github.com/tiebreak/tiebreak/solver/internal/search"
+)
+
+// decision is one x and what follows from it. It is not safe for concurrent use.
+type decision struct {
+	search.Response
+	program *program
+	x       []float64
+	t       float64
+	set     search.ResponseSet
+
+	// The follower's values at F_S and F_W, set by decide only.
+	atBest, atWorst float64
+
+	// Computed on first use.
+	body   *polytope.Body
+	survey *polytope.Survey
+}
+
+func (p *program) respond(r *search.Responder, x []float64) (*decision, error) {
+	response, err := r.Respond(x)
+	if err != nil {
+		return nil, err
+	}
+	return &decision{Response: response, program: p, x: x, t: p.model.T(response.Phi), set: r.Set()}, nil
+}
+
+// decide checks x and solves all the follower's programs at it.
+func (p *program) decide(ctx context.Context, x []float64) (*decision, error) {
+	if err := p.model.CheckDecision(x); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrDecision, err)
+	}
+	r := search.NewResponder(ctx, p.model)
+	d, err := p.respond(r, x)
+	if err == nil {
+		d.atBest, d.atWorst, err = r.FollowerValues(d.Response)
+	}
+	return d, explain(ctx, err)
+}
+
+// indifferent reports whether all responses cost the leader the same, to rounding error.
+func (d *decision) indifferent() bool {
+	const noise = 1e-10
+	terms := 0.0
+	for j, v := range d.program.inst.Follower {
+		terms += math.Abs(v.LeaderCost) * (math.Abs(d.set.Best[j]) + math.Abs(d.set.Worst[j]))
+	}
+	return d.FW-d.FS <= noise*terms
+}
+
+func (d *decision) round(ctx context.Context) (*polytope.Body, error) {
+	var err error
+	if d.body == nil {
+		d.body, err = d.program.family().Round(ctx, polytope.Set(d.set))
+	}
+	return d.body, err
+}

@@ -1,0 +1,109 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/instance"
+	"github.com/tiebreak/tiebreak/solver/internal/polytope"
+)
+
+// Evaluate returns the outcome of the decision x under each behaviour. An outcome
+// does not depend on which other behaviours are asked for, and equals what Solve
+// reports for the same x.
+func Evaluate(ctx context.Context, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts Options) ([]Evaluation, error) {
+	p, err := load(ctx, inst, opts, behaviours...)
+	if err != nil {
+		return nil, err
+	}
+	for _, b := range behaviours {
+		if reason := p.undefined(b); reason != "" {
+			return nil, fmt.Errorf("%w: %s", ErrUnsupported, reason)
+		}
+	}
+	d, err := opts.Prepared.decide(ctx, p, x)
+	if err != nil {
+		return nil, err
+	}
+	all := make([]Evaluation, len(behaviours))
+	for i, b := range behaviours {
+		e, err := opts.Prepared.evaluate(ctx, d, b)
+		if err != nil {
+			return nil, err
+		}
+		all[i] = senseOf(inst).evaluation(e)
+	}
+	return all, nil
+}
+
+func noEvaluation() Evaluation {
+	nan := math.NaN()
+	return Evaluation{Value: nan, StdErr: nan, Phi: nan, FollowerValue: nan, OptimisticValue: nan, PessimisticValue: nan, RHat: nan, ESS: nan}
+}
+
+// evaluate prices the decision under b. If sampling fails, the exact parts are still set.
+func (d *decision) evaluate(ctx context.Context, b behaviour.Behaviour) (Evaluation, error) {
+	e := noEvaluation()
+	e.Phi, e.OptimisticValue, e.PessimisticValue = d.Phi, d.Cost(0), d.Cost(1)
+	if b.Kind() != behaviour.Generalized {
+		w := 1 - b.Beta(d.t)
+		e.Value, e.StdErr, e.FollowerValue = d.Cost(w), 0, d.atBest+w*(d.atWorst-d.atBest)
+		switch w {
+		case 0:
+			e.FollowerValue = d.atBest // the other may not exist
+		case 1:
+			e.FollowerValue = d.atWorst
+		}
+		return e, nil
+	}
+	if d.indifferent() {
+		var err error
+		e.Value, e.StdErr = d.Cost(0), 0
+		e.FollowerValue, err = d.uniformFollowerValue(ctx)
+		return e, explain(ctx, err)
+	}
+	pi, _ := tilt(b, d.t)
+	estimate, err := d.estimate(ctx, pi)
+	if err != nil {
+		return e, explain(ctx, err)
+	}
+	e.Value, e.StdErr, e.FollowerValue = d.Cost(estimate.Mean), estimate.StdErr*(d.FW-d.FS), estimate.Follower
+	e.RHat, e.ESS, e.PoorlyMixed = estimate.RHat, estimate.ESS, estimate.PoorlyMixed
+	return e, nil
+}
+
+func (d *decision) estimate(ctx context.Context, pi polytope.Tilt) (polytope.Estimate, error) {
+	body, err := d.round(ctx)
+	if err != nil {
+		return polytope.Estimate{}, err
+	}
+	s := d.program.settings
+	return body.Sample(ctx, pi, polytope.Plan{Samples: s.EvalSamples, Thinning: s.EvalThinning, Seed: s.Seed, Stream: evaluationStream})
+}
+
+// uniformFollowerValue returns the mean of e·y on a response set where d·y is
+// constant, so that every π is too. It samples for a leader whose costs are e.
+func (d *decision) uniformFollowerValue(ctx context.Context) (float64, error) {
+	p, inst := *d.program, *d.program.inst
+	inst.Follower = slices.Clone(inst.Follower)
+	for j := range inst.Follower {
+		inst.Follower[j].LeaderCost = inst.Follower[j].Cost
+	}
+	p.inst = &inst
+	p.setModel(p.model.ForPhi(1).WithTolerance(p.epsilon, p.phi))
+	twin, err := p.decide(ctx, d.x)
+	if err != nil {
+		return math.NaN(), err
+	}
+	if twin.indifferent() {
+		return d.Phi, nil
+	}
+	estimate, err := twin.estimate(ctx, polytope.Tilt{})
+	if err != nil {
+		return math.NaN(), err
+	}
+	return estimate.Follower, nil
+}

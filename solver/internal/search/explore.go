@@ -1,0 +1,213 @@
+package search
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/tiebreak/tiebreak/solver/internal/lp"
+)
+
+// integerTol is how near a whole number the relaxation's value must be for the
+// rounded decision to be priced. It steers the search and decides no result.
+const integerTol = 1e-6
+
+// explore bounds the current node, which b made of a parent with the given bound.
+// If the node cannot be closed, it returns the node's own bound and its children,
+// the one to explore first in front.
+func (t *tree) explore(b branch, parent float64) (children [2]branch, bound float64, split bool, err error) {
+	s := t.s
+	if err := s.ctx.Err(); err != nil {
+		return children, 0, false, err
+	}
+	s.nodes++
+	t.effort += int64(200 + 10*len(t.x))
+	if !t.propagate() {
+		return children, inf, false, nil
+	}
+	if t.decided() {
+		return children, inf, false, t.offer()
+	}
+	if t.kkt != nil {
+		t.weigh()
+	}
+	status, err := t.lp.SolveBelow(t.cutoff())
+	if errors.Is(err, lp.ErrNumerical) || err == nil && status == lp.Unbounded {
+		children, err = t.splitBlindly(err)
+		return children, parent, err == nil, err
+	}
+	if err != nil {
+		return children, 0, false, err
+	}
+	bound = t.cutoff()
+	if status != lp.Infeasible {
+		bound = t.lp.Objective()
+	}
+	t.costs.learn(b, bound-parent)
+	if status != lp.Optimal || bound >= t.cutoff() {
+		return children, inf, false, nil
+	}
+
+	fractional := t.readPoint()
+	if fractional < 0 {
+		if err := t.offer(); err != nil || bound >= t.cutoff() {
+			return children, inf, false, err
+		}
+	}
+	t.fixByReducedCost(t.cutoff() - bound)
+	if t.kkt != nil {
+		children, verdict, err := t.splitResponse(fractional >= 0)
+		if err != nil || verdict != satisfied {
+			return children, bound, verdict == violated, err
+		}
+	}
+	if fractional >= 0 {
+		return t.splitFraction(fractional), bound, true, nil
+	}
+	if !s.discrete {
+		if err := t.nudge(); err != nil || bound >= t.cutoff() {
+			return children, inf, false, err
+		}
+	}
+	children, split = t.splitAround()
+	if !split && !s.discrete {
+		t.kkt.goal.leak = min(t.kkt.goal.leak, bound)
+	}
+	return children, bound, split, nil
+}
+
+// decided reports whether the box holds one decision, and if so puts it in x.
+func (t *tree) decided() bool {
+	for j := range t.x {
+		if t.lo[j] != t.hi[j] {
+			return false
+		}
+	}
+	copy(t.x, t.lo)
+	return true
+}
+
+// readPoint puts the relaxation's decision in x, rounded, and returns the best
+// fractional variable to branch on, or −1.
+func (t *tree) readPoint() int {
+	if !t.s.discrete || len(t.s.m.integers) < len(t.x) {
+		for j := range t.x {
+			t.x[j] = min(max(t.lp.Value(j), t.lo[j]), t.hi[j])
+		}
+	}
+	choice, best := -1, -1.0
+	for _, j := range t.s.m.integers {
+		v := t.lp.Value(j)
+		t.x[j] = math.Floor(v + 0.5)
+		if math.Abs(v-t.x[j]) <= integerTol || v < t.lo[j] || v > t.hi[j] {
+			continue
+		}
+		if score := t.costs.score(j, v-math.Floor(v)); score > best {
+			choice, best = j, score
+		}
+	}
+	return choice
+}
+
+func (t *tree) offer() error {
+	before := t.s.responder.work()
+	err := t.s.offer(t.x)
+	t.effort += t.s.responder.work() - before
+	return err
+}
+
+// fixByReducedCost narrows each integer to the values that raise the bound by less than room.
+func (t *tree) fixByReducedCost(room float64) {
+	for _, j := range t.s.m.integers {
+		lo, hi := t.lo[j], t.hi[j]
+		if lo == hi {
+			continue
+		}
+		d := t.lp.ReducedCost(j)
+		if !(math.Abs(d)*(hi-lo) > room) {
+			continue
+		}
+		span := math.Floor(room/math.Abs(d) + integerTol)
+		if d > 0 && lo+span < hi {
+			t.set(change{j, lo, lo + span})
+		} else if d < 0 && hi-span > lo {
+			t.set(change{j, hi - span, hi})
+		}
+	}
+}
+
+// splitAt returns the children x[j] ≤ at and x[j] ≥ at + 1.
+func (t *tree) splitAt(j int, at float64) (down, up branch) {
+	return branch{change: change{j, t.lo[j], at}}, branch{change: change{j, at + 1, t.hi[j]}, up: true}
+}
+
+func (t *tree) splitFraction(j int) [2]branch {
+	v := t.lp.Value(j)
+	down, up := t.splitAt(j, math.Floor(v))
+	down.distance, up.distance = v-down.hi, up.lo-v
+	if t.costs.gain(j, true)*up.distance <= t.costs.gain(j, false)*down.distance {
+		return [2]branch{up, down}
+	}
+	return [2]branch{down, up}
+}
+
+// splitAround cuts a part off a box whose relaxation is solved by the priced decision
+// x. The part that keeps x comes first; split after split leaves x alone in it.
+func (t *tree) splitAround() (children [2]branch, ok bool) {
+	choice, best, keepUp := -1, -inf, false
+	for _, j := range t.s.m.integers {
+		if t.lo[j] == t.hi[j] {
+			continue
+		}
+		// Raising a lower bound comes first, since in packing rows it fixes others.
+		raised := t.x[j] > t.lo[j]
+		score := math.Abs(t.lp.ReducedCost(j)) + t.costs.gain(j, !raised)
+		if raised && !keepUp || raised == keepUp && score > best {
+			choice, best, keepUp = j, score, raised
+		}
+	}
+	if choice < 0 {
+		return children, false
+	}
+	if keepUp {
+		down, up := t.splitAt(choice, min(t.x[choice], t.hi[choice])-1)
+		return [2]branch{up, down}, true
+	}
+	down, up := t.splitAt(choice, t.lo[choice])
+	return [2]branch{down, up}, true
+}
+
+// splitBlindly splits a node whose relaxation is unbounded or, if cause is set,
+// could not be solved.
+func (t *tree) splitBlindly(cause error) ([2]branch, error) {
+	if t.kkt != nil {
+		if children, ok := t.splitAnyPair(); ok {
+			return children, nil
+		}
+	}
+	for _, j := range t.s.m.integers {
+		lo, hi := t.lo[j], t.hi[j]
+		if lo < hi && (t.kkt == nil || hi-lo < inf) {
+			down, up := t.splitAt(j, middle(lo, hi))
+			return [2]branch{down, up}, nil
+		}
+	}
+	if cause == nil {
+		cause = fmt.Errorf("%w: the objective has no limit; give the leader's variables finite bounds", ErrUnbounded)
+	}
+	return [2]branch{}, cause
+}
+
+// middle returns a whole number in [lo, hi) that halves a finite range, and moves
+// out along an infinite one in steps that double.
+func middle(lo, hi float64) float64 {
+	switch {
+	case lo == -inf && hi == inf:
+		return 0
+	case hi == inf:
+		return lo + math.Abs(lo)
+	case lo == -inf:
+		return hi - math.Abs(hi) - 1
+	}
+	return math.Floor((lo + hi) / 2)
+}

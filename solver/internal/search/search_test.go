@@ -1,0 +1,122 @@
+package search
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/tiebreak/tiebreak/solver/instance"
+)
+
+var trials = flag.Int("trials", 300, "random programs for each property")
+
+func testGoals() []Goal {
+	constant := func(w float64) func(float64) float64 { return func(float64) float64 { return w } }
+	return []Goal{
+		{Weight: constant(0)},
+		{Weight: constant(1)},
+		{Weight: constant(0.3)},
+		{Weight: func(t float64) float64 { return t }},
+		{Weight: func(t float64) float64 { return t * t * t }},
+		{Weight: func(t float64) float64 { return math.Floor(t*3.3+0.07) / 3 }},
+	}
+}
+
+// erratic is a weight in [0.2, 0.8] that no bound can foresee, as a sampled one is.
+func erratic(x []float64) float64 {
+	sum := 0.0
+	for j, v := range x {
+		sum += v * float64(7*j+3)
+	}
+	return 0.5 + 0.3*math.Sin(sum)
+}
+
+func TestEachTreeAgreesWithEnumeration(t *testing.T) {
+	feasible := 0
+	for trial := range *trials {
+		rng := rand.New(rand.NewPCG(1, uint64(trial)))
+		inst := smallInstance(rng, trial%3 == 0)
+		epsilon := []float64{0, 0.5, 3}[rng.IntN(3)]
+		m := NewModel(inst).WithTolerance(epsilon, instance.Range{Lower: -6, Upper: 5})
+		goals, plans := testGoals(), []plan{kktOnly}
+		if m.Discrete() {
+			goals = append(goals, Goal{Weight: func(float64) float64 { return 0.2 }, Ceiling: func(float64) float64 { return 0.8 }})
+			plans = append(plans, leaderOnly, byProgress)
+		}
+		cost := func(g Goal, x []float64, r Response) float64 {
+			if g.Ceiling != nil {
+				return r.Cost(erratic(x))
+			}
+			return r.Cost(g.Weight(m.T(r.Phi)))
+		}
+		sample := func(_ context.Context, x, costs []float64) error {
+			r, _ := bruteResponse(inst, epsilon, x)
+			for i := range costs {
+				if !math.IsNaN(costs[i]) {
+					costs[i] = r.Cost(erratic(x))
+				}
+			}
+			return nil
+		}
+		want := make([]float64, len(goals))
+		for i := range want {
+			want[i] = inf
+		}
+		for _, x := range decisions(inst) {
+			if r, ok := bruteResponse(inst, epsilon, x); ok {
+				for i, g := range goals {
+					want[i] = min(want[i], cost(g, x, r))
+				}
+			}
+		}
+		feasible += side(want[0] < inf)
+
+		for _, plan := range plans {
+			result, err := Run(t.Context(), m, goals, Options{Sample: sample, plan: plan})
+			if err != nil {
+				t.Fatalf("trial %d, plan %d: %v", trial, plan, err)
+			}
+			for i, got := range result.Outcomes {
+				where := fmt.Sprintf("trial %d, plan %d, goal %d: got %+v", trial, plan, i, got)
+				if !got.Closed || got.Bound > want[i]+1e-8 || got.Cost > want[i]+1e-8+float64(side(!m.Discrete()))*2e-6*(1+math.Abs(want[i])) {
+					t.Fatalf("%s; enumeration finds %g", where, want[i])
+				}
+				if got.X == nil {
+					continue
+				}
+				if r, ok := bruteResponse(inst, epsilon, got.X); !ok || math.Abs(cost(goals[i], got.X, r)-got.Cost) > 1e-7 {
+					t.Fatalf("%s, but that decision has response %+v (feasible: %v)", where, r, ok)
+				}
+			}
+		}
+	}
+	if feasible < *trials/2 || feasible == *trials {
+		t.Errorf("%d of %d programs were feasible; the test needs both kinds", feasible, *trials)
+	}
+}
+
+func TestRangeOfPhiAgreesWithEnumeration(t *testing.T) {
+	for trial := range *trials {
+		inst := smallInstance(rand.New(rand.NewPCG(2, uint64(trial))), false)
+		want := map[float64]float64{1: inf, -1: inf}
+		for _, x := range decisions(inst) {
+			if r, ok := bruteResponse(inst, 0, x); ok {
+				want[1], want[-1] = min(want[1], r.Phi), min(want[-1], -r.Phi)
+			}
+		}
+		for sign, least := range want {
+			for _, plan := range []plan{leaderOnly, kktOnly} {
+				result, err := Run(t.Context(), NewModel(inst).ForPhi(sign), []Goal{Optimistic()}, Options{plan: plan})
+				if got := result.Outcomes[0]; err != nil || !got.Closed || got.Cost != least && math.Abs(got.Cost-least) > 1e-8 {
+					t.Fatalf("trial %d, sign %g, plan %d: got %+v, %v; want %g", trial, sign, plan, got, err, least)
+				}
+			}
+		}
+		if got, err := Feasible(t.Context(), NewModel(inst)); err != nil || got != (want[1] < inf) {
+			t.Fatalf("trial %d: Feasible gave %v, %v", trial, got, err)
+		}
+	}
+}

@@ -1,0 +1,96 @@
+package solver
+
+import (
+	"context"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/mathext/prng"
+
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/internal/search"
+)
+
+// target is a behaviour and the method by which it is solved.
+type target struct {
+	behaviour behaviour.Behaviour
+	method    Method
+}
+
+// draws returns the ζ of a dichotomous SAA, in ascending order. With seed 1 they are
+// the study's.
+func (p *program) draws() []float64 {
+	source := prng.NewMT19937()
+	if seed := p.settings.Seed; seed>>32 == 0 {
+		source.Seed(seed)
+	} else {
+		source.SeedFromKeys([]uint32{uint32(seed), uint32(seed >> 32)})
+	}
+	const margin = 1e-12 // keeps β = 0 and β = 1 certain
+	draws := make([]float64, p.settings.Draws)
+	for i := range draws {
+		low, high := float64(source.Uint32()), float64(source.Uint32())
+		draws[i] = margin + float64((1-2*margin)*((low+0x1p32*high)/0x1p64))
+	}
+	slices.Sort(draws)
+	return draws
+}
+
+// goal returns what the search minimises for a target.
+func (p *program) goal(t target) search.Goal {
+	b := t.behaviour
+	switch {
+	case b.Kind() == behaviour.Generalized:
+		return coneGoal(b, len(p.inst.Follower))
+	case t.method == SAA:
+		draws := p.draws()
+		return search.Goal{Weight: func(t float64) float64 {
+			beta := b.Beta(t)
+			cooperative := sort.Search(len(draws), func(i int) bool { return draws[i] > beta })
+			return float64(len(draws)-cooperative) / float64(len(draws))
+		}}
+	default:
+		return search.Goal{Weight: func(t float64) float64 { return 1 - b.Beta(t) }}
+	}
+}
+
+// search solves several targets together. When ctx ends it returns what it has.
+func (p *program) search(ctx context.Context, targets []target, starts [][]float64, progress func([]found)) ([]found, error) {
+	goals := make([]search.Goal, len(targets))
+	for i, t := range targets {
+		goals[i] = p.goal(t)
+	}
+	opts := search.Options{Starts: starts, Sample: p.sampler(targets)}
+	if progress != nil {
+		opts.Progress = func(r search.Result) { progress(findings(r)) }
+	}
+	result, err := search.Run(ctx, p.model, goals, opts)
+	return findings(result), explain(ctx, err)
+}
+
+func findings(r search.Result) []found {
+	all := make([]found, len(r.Outcomes))
+	for i, out := range r.Outcomes {
+		all[i] = found{status: TimeLimit, x: out.X, objective: out.Cost, bound: out.Bound, nodes: r.Nodes}
+		if out.Closed {
+			all[i].status = Optimal
+			if out.X == nil {
+				all[i].status = Infeasible
+			}
+		}
+	}
+	return all
+}
+
+// objective returns what method m minimises, at x.
+func (p *program) objective(ctx context.Context, x []float64, b behaviour.Behaviour, m Method) (float64, error) {
+	d, err := p.decide(ctx, x)
+	if err != nil {
+		return 0, err
+	}
+	if b.Kind() != behaviour.Generalized {
+		return d.Cost(p.goal(target{b, m}).Weight(d.t)), nil
+	}
+	cost, err := d.sampleAverage(ctx, b)
+	return cost, explain(ctx, err)
+}

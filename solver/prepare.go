@@ -1,0 +1,91 @@
+package solver
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/instance"
+)
+
+// Prepare computes what is missing of the range of φ, and shortlists the decisions
+// that can be optimal under the given behaviours, by any method. With no
+// behaviours it finds the range alone. opts.TimeLimit bounds the shortlisting; a
+// behaviour left unfinished is searched by its own Solve.
+func Prepare(ctx context.Context, inst *instance.Instance, behaviours []behaviour.Behaviour, opts Options) (*Prepared, error) {
+	settings, err := opts.complete()
+	if err != nil {
+		return nil, err
+	}
+	prepared := &Prepared{data: preparedData{Version: preparedVersion, Subject: subject(inst, settings)}}
+	opts.Prepared = nil
+	p, err := load(ctx, inst, opts)
+	switch {
+	case errors.Is(err, errNoDecision):
+		prepared.data.Infeasible = true
+		return prepared, nil
+	case errors.Is(err, ErrUnsupported):
+		return prepared, nil // each Solve finds out whether the cause concerns it
+	case err != nil:
+		return nil, err
+	}
+	prepared.data.Phi = &[2]float64{p.phi.Lower, p.phi.Upper}
+	prepared.inst, prepared.loaded = inst, p
+
+	var targets []target
+	for _, b := range behaviours {
+		for _, m := range Methods(b) {
+			if p.admit(b, m) == nil {
+				targets = append(targets, target{b, m})
+			}
+		}
+	}
+	if len(targets) == 0 {
+		return prepared, nil
+	}
+	var progress func([]found)
+	if opts.Progress != nil {
+		progress = func(all []found) { opts.Progress(widestGap(senseOf(inst), all)) }
+	}
+	limited, cancel := withTimeLimit(ctx, opts.TimeLimit)
+	defer cancel()
+	all, err := p.search(limited, targets, nil, progress)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	for i, f := range all {
+		// After an error nothing counts as proved, and each Solve meets or avoids it alone.
+		prepared.data.add(targets[i], f, err == nil)
+	}
+	return prepared, nil
+}
+
+func widestGap(s sense, all []found) Progress {
+	widest := s.progress(all[0])
+	for _, f := range all[1:] {
+		if state := s.progress(f); state.Gap > widest.Gap || math.IsNaN(state.Gap) {
+			widest = state
+		}
+	}
+	return widest
+}
+
+// add shortlists a target's best decision, and notes the proof if there is one.
+func (data *preparedData) add(t target, f found, trusted bool) {
+	if f.x == nil {
+		data.Infeasible = data.Infeasible || trusted && f.status == Infeasible
+		return
+	}
+	i := slices.IndexFunc(data.Shortlist, func(x []float64) bool { return slices.Equal(x, f.x) })
+	if i < 0 {
+		i, data.Shortlist = len(data.Shortlist), append(data.Shortlist, f.x)
+	}
+	if trusted && f.status == Optimal {
+		if data.Proofs == nil {
+			data.Proofs = map[string]proof{}
+		}
+		data.Proofs[t.key()] = proof{Decision: i, Objective: f.objective, Bound: f.bound}
+	}
+}
