@@ -59,7 +59,7 @@ func findFault(name, text, marks string) error {
 		if strings.Contains(line, "\x00") {
 			return fmt.Errorf("%s:%d: found a NUL byte, so this is not a text file; save it as plain text in UTF-8", name, number)
 		}
-		if strings.IndexAny(strings.TrimLeft(line, " \t"), marks) == 0 {
+		if strings.IndexByte(marks, line[0]) >= 0 {
 			continue
 		}
 		for i, r := range line {

@@ -1,6 +1,7 @@
 package instance
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -65,10 +66,21 @@ func (p *mpsParser) parse() error {
 			return p.errorf("%w", err)
 		}
 		if p.section == "ENDATA" {
-			return p.settleBounds()
+			return cmp.Or(p.trailer(), p.settleBounds())
 		}
 	}
 	return p.errorf("the file ends without ENDATA, so it may be cut short")
+}
+
+// trailer passes over what follows ENDATA, unless that changes the program: some
+// writers put quadratic terms there.
+func (p *mpsParser) trailer() error {
+	for p.next() {
+		if unsupportedSections[p.fields[0]] != "" {
+			return p.errorf("%w", p.heading())
+		}
+	}
+	return nil
 }
 
 var (

@@ -1,0 +1,118 @@
+package studydata
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tiebreak/tiebreak/internal/testenv"
+)
+
+func TestFetchDownloadsOnceAndMendsDamage(t *testing.T) {
+	source := http.FileServer(http.Dir(testenv.Shared(t, "study")))
+	var requests atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		requests.Add(1)
+		source.ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	t.Setenv(MirrorVariable, server.URL+"/instances/")
+
+	cache, progress := t.TempDir(), &strings.Builder{}
+	dir, err := Fetch(t.Context(), cache, progress)
+	require.NoError(t, err)
+	entries, err := os.ReadDir(dir)
+	require.NoError(t, err)
+	require.Len(t, entries, 170)
+	require.EqualValues(t, 170, requests.Load())
+	require.Contains(t, progress.String(), "Downloaded 170 of 170")
+
+	damaged := filepath.Join(dir, entries[3].Name())
+	want, err := os.ReadFile(damaged)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(damaged, want[:100], 0o644))
+	require.NoError(t, os.Remove(filepath.Join(dir, entries[4].Name())))
+	_, err = Fetch(t.Context(), cache, nil)
+	require.NoError(t, err)
+	require.EqualValues(t, 172, requests.Load())
+	got, err := os.ReadFile(damaged)
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+
+	server.Close()
+	again, err := Fetch(t.Context(), cache, nil)
+	require.NoError(t, err, "a whole cache needs no network")
+	require.Equal(t, dir, again)
+}
+
+func TestFetchOffline(t *testing.T) {
+	server := httptest.NewServer(http.NotFoundHandler())
+	server.Close()
+	for _, mirror := range []string{server.URL, t.TempDir()} {
+		t.Setenv(MirrorVariable, mirror)
+		_, err := Fetch(t.Context(), t.TempDir(), nil)
+		require.ErrorContains(t, err, "--instances DIR")
+	}
+}
+
+func TestFetchFromFaultyServers(t *testing.T) {
+	const content = "an instance"
+	files := []file{{"a.txt", fmt.Sprintf("%x", sha256.Sum256([]byte(content)))}}
+	status := func(code int) func(http.ResponseWriter) { return func(w http.ResponseWriter) { w.WriteHeader(code) } }
+	for name, c := range map[string]struct {
+		fault            func(http.ResponseWriter)
+		faults, requests int32
+		err              string
+	}{
+		"busy at first": {status(http.StatusTooManyRequests), 2, 3, ""},
+		"broken off":    {func(w http.ResponseWriter) { w.Header().Set("Content-Length", "99") }, 1, 2, ""},
+		"down":          {status(http.StatusBadGateway), 9, attempts, "502 Bad Gateway"},
+		"no such file":  {status(http.StatusNotFound), 9, 1, "404 Not Found"},
+		"a login page":  {func(w http.ResponseWriter) { _, _ = io.WriteString(w, "<html>") }, 9, 1, "SHA-256"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var requests atomic.Int32
+			server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+				if requests.Add(1) <= c.faults {
+					c.fault(w)
+					return
+				}
+				_, _ = io.WriteString(w, content)
+			}))
+			defer server.Close()
+			f := fetcher{base: server.URL, dir: t.TempDir(), progress: io.Discard}
+			err := f.fetch(t.Context(), files)
+			require.Equal(t, c.requests, requests.Load())
+			kept, _ := filepath.Glob(filepath.Join(f.dir, "*"))
+			if c.err == "" {
+				require.NoError(t, err)
+				require.Equal(t, []string{filepath.Join(f.dir, "a.txt")}, kept)
+			} else {
+				require.ErrorContains(t, err, c.err)
+				require.Empty(t, kept)
+			}
+		})
+	}
+}
+
+func TestFetchStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		cancel()
+		<-r.Context().Done()
+	}))
+	defer server.Close()
+	t.Setenv(MirrorVariable, server.URL)
+	_, err := Fetch(ctx, t.TempDir(), nil)
+	require.Equal(t, context.Canceled, err)
+}
