@@ -110,13 +110,14 @@ func newServer(listen string, db *database, logger *logger) (_ temporal.Server, 
 		Services:            map[string]config.Service{},
 	}
 	// Static membership spares a restart the wait for a killed server to leave the ring.
-	hosts := map[primitives.ServiceName]static.Hosts{primitives.WorkerService: {}}
+	hosts := map[primitives.ServiceName]static.Hosts{}
 	var services []string
 	for i, name := range names {
 		services = append(services, string(name))
 		hosts[name] = static.SingleLocalHost(reachable(bound[i]).String())
 		cfg.Services[string(name)] = config.Service{RPC: config.RPC{BindOnIP: bound[i].Addr().String(), GRPCPort: int(bound[i].Port())}}
 	}
+	hosts[primitives.WorkerService] = hosts[primitives.HistoryService] // required, and never called
 
 	defer catchFatal(&err)
 	server, err := temporal.NewServer(

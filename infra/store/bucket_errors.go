@@ -145,7 +145,8 @@ func (b *bucket) remedy(verb string, err error) string {
 		return "the server's certificate is not trusted: set AWS_CA_BUNDLE"
 	case code == "NoSuchBucket":
 		return fmt.Sprintf("the bucket %q does not exist: check its name and the endpoint, or create it", b.name)
-	case code == "InvalidAccessKeyId", code == "SignatureDoesNotMatch", code == "InvalidToken", code == "ExpiredToken":
+	case code == "InvalidAccessKeyId", code == "SignatureDoesNotMatch", code == "InvalidToken", code == "ExpiredToken",
+		code == "XAdminUserNotFound": // versitygw's
 		return "the server rejects the credentials: check or renew them"
 	case code == "RequestTimeTooSkewed":
 		return "this machine's clock differs from the server's: set it"
