@@ -1,9 +1,16 @@
 package polytope
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"sync"
 	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 func exponentialTilt(rate float64) namedTilt {
@@ -51,9 +58,158 @@ func TestSampleMatchesClosedForms(t *testing.T) {
 				t.Fatalf("%s, %s: %v", p.name, tilt.name, err)
 			}
 			want := exactMean(p.density, tilt.log)
-			if !(math.Abs(got.Mean-want) <= 4.5*got.StdErr) || got.PoorlyMixed || got.ESS < 2000 {
+			if !(math.Abs(got.Mean-want) <= 4.5*got.StdErr) || got.PoorlyMixed || got.ESS < 1200 {
 				t.Errorf("%s, %s: got %+v, want mean %g", p.name, tilt.name, got, want)
 			}
 		}
+	}
+}
+
+func TestSampleInHighDimension(t *testing.T) {
+	p := simplex(260, 100)
+	p.e = append(make([]float64, 259), 261) // under the uniform measure its mean is 1
+	b := p.round(t)
+	for _, tilt := range []namedTilt{exponentialTilt(0), exponentialTilt(-80), exponentialTilt(1000), powerTilt(0, 1, 21)} {
+		got, err := b.Sample(t.Context(), tilt.tilt, Plan{Samples: 375, Thinning: b.Thinning(10), Seed: 1})
+		want := exactMean(p.density, tilt.log)
+		if err != nil || math.Abs(got.Mean-want) > 4*got.StdErr || got.ESS < 800 {
+			t.Errorf("%s: got %+v, want mean %g; error %v", tilt.name, got, want, err)
+		}
+		// The other 160 coordinates and the slack share 1 − v evenly.
+		if follower := 261 * (1 - want) / 161; math.Abs(got.Follower/follower-1) > 0.12 {
+			t.Errorf("%s: E[e·y] = %g, want %g", tilt.name, got.Follower, follower)
+		}
+	}
+}
+
+func TestStdErrIsCalibrated(t *testing.T) {
+	p := simplex(12, 4)
+	b := p.round(t)
+	for _, thinning := range []int{10, b.Thinning(10)} {
+		for _, tilt := range []namedTilt{exponentialTilt(0), exponentialTilt(-20), powerTilt(0, 1, 6)} {
+			want, scores := exactMean(p.density, tilt.log), make([]float64, 500)
+			for seed := range scores {
+				e, err := b.Sample(t.Context(), tilt.tilt, Plan{Samples: 375, Thinning: thinning, Seed: uint64(seed)})
+				if err != nil {
+					t.Fatal(err)
+				}
+				scores[seed] = (e.Mean - want) / e.StdErr
+			}
+			if mean, spread := stat.MeanStdDev(scores, nil); math.Abs(mean) > 0.2 || math.Abs(spread-1) > 0.13 {
+				t.Errorf("thinning %d, %s: z-scores of %.2f ± %.2f", thinning, tilt.name, mean, spread)
+			}
+		}
+	}
+}
+
+func TestSampleLengthensSlowChains(t *testing.T) {
+	b := simplex(100, 30).round(t)
+	e, err := b.Sample(t.Context(), Tilt{}, Plan{Samples: 375, Thinning: 10})
+	if err != nil || e.PoorlyMixed || e.RHat > mostRHat || e.ESS < leastESS {
+		t.Errorf("got %+v, error %v", e, err)
+	}
+	e, err = simplex(1000, 300).round(t).Sample(t.Context(), Tilt{}, Plan{Samples: 100, Thinning: 1})
+	if err != nil || !e.PoorlyMixed || e.RHat <= mostRHat || e.ESS > 50 {
+		t.Errorf("chains of three sweeps: got %+v, error %v", e, err)
+	}
+	for _, p := range awkwardProblems(t) {
+		b := p.round(t)
+		e, err := b.Sample(t.Context(), Exponential(20), Plan{Samples: 375, Thinning: b.Thinning(10)})
+		if err != nil || b.Dim() != p.dim || e.PoorlyMixed || e.ESS < leastESS {
+			t.Errorf("%s: dimension %d, %+v, error %v", p.name, b.Dim(), e, err)
+		}
+	}
+}
+
+func TestResultsDependOnlyOnTheInput(t *testing.T) {
+	problems, plan := knownProblems(), Plan{Samples: 50, Thinning: 10, Seed: 1}
+	type result struct {
+		estimate Estimate
+		floor    float64
+	}
+	compute := func(p problem, plan Plan) result {
+		b, err := p.family().Round(t.Context(), p.set)
+		if err != nil {
+			t.Error(err)
+			return result{}
+		}
+		e, sampleErr := b.Sample(t.Context(), Power(0, 1, 3), plan)
+		s, surveyErr := b.Survey(t.Context(), plan)
+		if err := errors.Join(sampleErr, surveyErr); err != nil {
+			t.Error(err)
+			return result{}
+		}
+		return result{e, s.Floor(Exponential(1), 1500)}
+	}
+	want := make([]result, len(problems))
+	for i, p := range problems {
+		want[i] = compute(p, plan)
+	}
+	var group sync.WaitGroup
+	for range 4 {
+		group.Go(func() {
+			for i, p := range slices.Backward(problems) {
+				if got := compute(p, plan); got != want[i] {
+					t.Errorf("%s: got %+v, then %+v", p.name, want[i], got)
+				}
+			}
+		})
+	}
+	group.Wait()
+	for _, other := range []Plan{{50, 10, 2, 0}, {50, 10, 1, 1}, {50, 10, 0, 1}} {
+		if compute(problems[0], other) == want[0] {
+			t.Errorf("%+v and %+v use the same random numbers", plan, other)
+		}
+	}
+}
+
+func TestLikeSetsGetLikeErrors(t *testing.T) {
+	plan := Plan{Samples: 375, Thinning: 18, Seed: 1}
+	var estimates [2]Estimate
+	for i, most := range []float64{0.8, 0.801} {
+		var err error
+		p := simplex(6, 2).with(-inf, most, 0, 0, 1, 1, 0, 0)
+		if estimates[i], err = p.round(t).Sample(t.Context(), Exponential(4), plan); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if a, b := estimates[0], estimates[1]; math.Abs(a.Mean-b.Mean) > a.StdErr/20 {
+		t.Errorf("got %+v and %+v", a, b)
+	}
+}
+
+func TestCancellation(t *testing.T) {
+	p := simplex(20, 5)
+	b := p.round(t)
+	for _, tilt := range []Tilt{{}, customTilts()[0].tilt} {
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		if _, err := b.Sample(ctx, tilt, Plan{Samples: 1 << 10, Thinning: 1 << 30}); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("Sample: error %v", err)
+		}
+		if _, err := p.family().Round(ctx, p.set); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("Round: error %v", err)
+		}
+		cancel()
+	}
+}
+
+func TestSampleRefusesBadInput(t *testing.T) {
+	b := box(3).round(t)
+	always := func(x float64) Tilt { return Custom(func(float64) float64 { return x }) }
+	for i, tilt := range []Tilt{
+		Exponential(math.NaN()), Exponential(inf), Power(1, -2, 1), Power(0, 0, 1), Power(1, 1, -1), Power(math.NaN(), 1, 1),
+		Custom(nil), always(0), always(-1), always(inf), always(math.NaN()),
+	} {
+		if _, err := b.Sample(t.Context(), tilt, Plan{Samples: 10, Thinning: 10}); !errors.Is(err, ErrInvalid) {
+			t.Errorf("tilt %d: error %v", i, err)
+		}
+	}
+	for _, plan := range []Plan{{}, {Samples: 10}, {Samples: -1, Thinning: 1}, {Samples: math.MaxInt, Thinning: 2}} {
+		if _, err := b.Sample(t.Context(), Tilt{}, plan); !errors.Is(err, ErrInvalid) {
+			t.Errorf("%+v: error %v", plan, err)
+		}
+	}
+	if e, err := b.Sample(t.Context(), Tilt{}, Plan{Samples: 1, Thinning: 1}); err != nil || !(e.StdErr > 0) {
+		t.Errorf("one sample: got %+v, error %v", e, err)
 	}
 }

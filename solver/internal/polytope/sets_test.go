@@ -197,3 +197,61 @@ func exactMean(density, logTilt func(float64) float64) float64 {
 	}
 	return mean
 }
+
+// solved returns p with its vertices found.
+func (p problem) solved(t testing.TB) problem {
+	t.Helper()
+	p.set.Best, p.set.Worst = p.minimise(t, 1, p.d), p.minimise(t, -1, p.d)
+	p.set.Optimal = p.minimise(t, 1, p.e)
+	return p
+}
+
+func normal(n int, r *rand.Rand) []float64 {
+	s := make([]float64, n)
+	for j := range s {
+		s[j] = r.NormFloat64()
+	}
+	return s
+}
+
+// randomBody returns the intersection of a large box and random half-spaces.
+func randomBody(t testing.TB, n, rows int, r *rand.Rand) problem {
+	p := orthant(10, normal(n, r), nil, nil).named("random half-spaces")
+	p.set.Lower = append(filled(n, -10), -inf)
+	for range rows {
+		p = p.with(-inf, 0.2+r.Float64(), normal(n, r)...)
+	}
+	return p.solved(t)
+}
+
+// birkhoff returns the doubly stochastic matrices of order n.
+func birkhoff(t testing.TB, n int, r *rand.Rand) problem {
+	p := orthant(inf, normal(n*n, r), nil, nil).named("Birkhoff")
+	for i := range n {
+		row, column := make([]float64, n*n), make([]float64, n*n)
+		for j := range n {
+			row[i*n+j], column[j*n+i] = 1, 1
+		}
+		p = p.with(1, 1, row...).with(1, 1, column...)
+	}
+	p.dim = (n - 1) * (n - 1)
+	return p.solved(t)
+}
+
+// zigzag returns the path y ≥ 0, y[j] + y[j+1] ≤ 1.
+func zigzag(t testing.TB, n int, r *rand.Rand) problem {
+	p := orthant(inf, normal(n, r), nil, nil).named("zigzag")
+	for j := range n - 1 {
+		p = p.with(-inf, 1, floats.AddTo(make([]float64, n), axis(n, j), axis(n, j+1))...)
+	}
+	return p.solved(t)
+}
+
+// awkwardProblems returns sets that are far from simplices.
+func awkwardProblems(t testing.TB) []problem {
+	r := rand.New(rand.NewPCG(2, 2))
+	return []problem{
+		randomBody(t, 5, 30, r), randomBody(t, 15, 30, r), randomBody(t, 15, 150, r), randomBody(t, 40, 100, r),
+		birkhoff(t, 4, r), birkhoff(t, 8, r), zigzag(t, 40, r), box(40).disguised(r),
+	}
+}

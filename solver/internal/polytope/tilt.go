@@ -65,15 +65,15 @@ func Custom(pi func(v float64) float64) Tilt {
 // leastBase keeps a power's base positive where rounding puts v just outside [0, 1].
 const leastBase = 1e-12
 
-func (t Tilt) base(v float64) float64 { return max(t.a+t.b*v, leastBase) }
+func (t *Tilt) base(v float64) float64 { return max(t.a+t.b*v, leastBase) }
 
 // trend is positive if π rises with v, negative if it falls, and zero if it is
 // constant or not known to do either.
-func (t Tilt) trend() float64 { return t.rate + t.b }
+func (t *Tilt) trend() float64 { return t.rate + t.b }
 
 // barrier returns the slope and the negated curvature of log π, or zeros for a
 // custom tilt.
-func (t Tilt) barrier(v float64) (slope, curvature float64) {
+func (t *Tilt) barrier(v float64) (slope, curvature float64) {
 	if t.shape == power {
 		ratio := t.b / t.base(v)
 		return t.p * ratio, t.p * ratio * ratio
