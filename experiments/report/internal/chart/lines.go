@@ -89,7 +89,7 @@ func staircase(sorted []float64) plotter.XYs {
 		if len(points) > 0 {
 			previous := points[len(points)-1].Y
 			// The slowest few cells are the ones that readers look for: keep them all.
-			if share-previous < 100.0/mostSteps && i < n-mostSteps/10 {
+			if share-previous < (100-points[0].Y)/mostSteps && i < n-mostSteps/10 {
 				continue
 			}
 			points = append(points, plotter.XY{X: v, Y: previous})

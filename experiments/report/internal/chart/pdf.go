@@ -51,12 +51,17 @@ func (f Figure) PDF(date time.Time) ([]byte, error) {
 type pdfCanvas struct {
 	doc    *fpdf.Fpdf
 	height vg.Length
+	// hidden is set by a line width of zero, which PDF would draw as a hairline.
+	hidden bool
 }
 
 // at converts to fpdf's coordinates, which run down from the top of the page.
 func (c *pdfCanvas) at(p vg.Point) (x, y float64) { return p.X.Points(), (c.height - p.Y).Points() }
 
-func (c *pdfCanvas) SetLineWidth(w vg.Length) { c.doc.SetLineWidth(w.Points()) }
+func (c *pdfCanvas) SetLineWidth(w vg.Length) {
+	c.hidden = w <= 0
+	c.doc.SetLineWidth(w.Points())
+}
 
 func (c *pdfCanvas) SetLineDash(pattern []vg.Length, offset vg.Length) {
 	points := make([]float64, len(pattern))
@@ -85,8 +90,13 @@ func (c *pdfCanvas) Translate(p vg.Point) { c.doc.TransformTranslate(p.X.Points(
 func (c *pdfCanvas) Scale(x, y float64)   { c.doc.TransformScale(100*x, 100*y, 0, c.height.Points()) }
 func (c *pdfCanvas) Push()                { c.doc.TransformBegin() }
 func (c *pdfCanvas) Pop()                 { c.doc.TransformEnd() }
-func (c *pdfCanvas) Stroke(p vg.Path)     { c.path(p, "D") }
 func (c *pdfCanvas) Fill(p vg.Path)       { c.path(p, "F") }
+
+func (c *pdfCanvas) Stroke(p vg.Path) {
+	if !c.hidden {
+		c.path(p, "D")
+	}
+}
 
 func (c *pdfCanvas) path(p vg.Path, operation string) {
 	for _, part := range p {
