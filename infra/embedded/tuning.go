@@ -23,10 +23,12 @@ func tuning() dc.StaticClient {
 		// The default of 20 a second makes each step of a workflow wait up to 50 ms.
 		dc.TransferProcessorMaxPollRPS.Key(): 1000,
 
-		// These feed metrics, replication and balancing among hosts, and we have none.
+		// These feed metrics and balancing among hosts, and we have none.
 		dc.PersistenceHealthSignalMetricsEnabled.Key():     false,
 		dc.PersistenceHealthSignalAggregationEnabled.Key(): false,
 		dc.HistoryHealthSignalMetricsEnabled.Key():         false,
+		// This walks every event for payloads stored elsewhere, which a run never has.
+		dc.ExternalPayloadsEnabled.Key(): false,
 
 		dc.NamespaceMinRetentionLocal.Key():   time.Second,
 		dc.RetentionTimerJitterDuration.Key(): time.Second,
