@@ -26,7 +26,11 @@ func load(path string) (lines, error) {
 			return lines{}, fmt.Errorf("%s: this is a %s archive, and only gzip is read; unpack it first", path, kind)
 		}
 	}
-	return newLines(path, data)
+	l, err := newLines(path, data)
+	if ahead := l; err == nil && !ahead.next() {
+		err = l.errorf("the file is empty")
+	}
+	return l, err
 }
 
 var archives = map[string]string{"PK\x03\x04": "zip", "BZh": "bzip2", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd"}
