@@ -3,6 +3,7 @@ package instance
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // ReadOptions adapt programs that the model does not cover, as the study did.
@@ -59,6 +60,17 @@ func (a *adaptation) refusal() error {
 		return a.integer
 	}
 	return fmt.Errorf("%w\n%w", a.integer, a.coupling)
+}
+
+// warnOfEmptiedRows explains an infeasibility that DropCoupling may have caused.
+func (inst *Instance) warnOfEmptiedRows(file string) {
+	for _, r := range inst.LeaderRows {
+		fails := r.RHS < 0 && r.Sense != AtLeast || r.RHS > 0 && r.Sense != AtMost
+		if fails && !slices.ContainsFunc(r.X, func(a float64) bool { return a != 0 }) {
+			(*warnings)(&inst.Warnings).warn(place{file: file},
+				"with --drop-coupling, leader row %s reads 0 %c %g, so the program is infeasible", clip(r.Name), r.Sense, r.RHS)
+		}
+	}
 }
 
 // vacuous reports whether an infinite right-hand side lets every point satisfy r.

@@ -29,6 +29,9 @@ func Read(path string, opts ReadOptions) (*Instance, error) {
 	if err != nil {
 		return nil, err
 	}
+	if opts.DropCoupling {
+		inst.warnOfEmptiedRows(path)
+	}
 	inst.Name, _ = splitName(path)
 	return inst, nil
 }

@@ -196,6 +196,10 @@ func TestAdaptation(t *testing.T) {
 		require.Equal(t, want, [2]bool{strings.Contains(err.Error(), "--relax-follower"), strings.Contains(err.Error(), "--drop-coupling")})
 	}
 	require.Equal(t, []Row{{"r", AtMost, -(3 + 50 + 700), []float64{1}, nil}}, mustRead(t, path, adapted).LeaderRows)
+	require.Empty(t, mustRead(t, path, adapted).Warnings)
+
+	path = files(t, "m.txt", edit(t, sampleText, "8 1 2", "8 0 0 0 9"))
+	require.Equal(t, []string{path + ": with --drop-coupling, leader row budget reads 0 < -1, so the program is infeasible"}, mustRead(t, path, adapted).Warnings)
 }
 
 // Stored results are keyed by these bytes, so they must never change.
