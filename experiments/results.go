@@ -23,8 +23,15 @@ type Results struct {
 	Records  []Record
 	Failures []Failure
 	Missing  []Cell
+	// Extendable counts the Records that ran out of a shorter limit than TimeLimit.
+	Extendable int
 
 	Cross []CrossEvaluation
+	// Unpriced counts the distinct decisions that Cross lacks. CrossFailures gives
+	// the cause, by instance, where pricing them was tried and failed.
+	Unpriced      int
+	CrossFailures []Failure
+
 	// PrepareSeconds is the time spent preparing each instance, by name.
 	PrepareSeconds map[string]float64
 }
@@ -65,7 +72,8 @@ type Failure struct {
 	Cause string `json:"cause"`
 }
 
-// CrossEvaluation prices one decision of an instance under the grid's behaviours.
+// CrossEvaluation prices one decision of an instance under the grid's behaviours,
+// leaving out any that is undefined there.
 type CrossEvaluation struct {
 	Instance string    `json:"instance"`
 	X        []float64 `json:"x"`

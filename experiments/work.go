@@ -1,0 +1,250 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/tiebreak/tiebreak/internal/build"
+	"github.com/tiebreak/tiebreak/internal/object"
+	"github.com/tiebreak/tiebreak/solver"
+	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/instance"
+)
+
+// longestPreparation caps the time that shortlisting may take before an instance's
+// cells start, unless a single cell may take longer.
+const longestPreparation = time.Hour
+
+// Workbench does the steps of runs and stores what they find. A step that is stored
+// is not done again, and one whose context ends stores nothing. It keeps the
+// instances in hand in memory, with the evaluations that their cells share, and is
+// safe for concurrent use.
+type Workbench struct {
+	mutex  sync.Mutex
+	inHand *lru.Cache[string, *workpiece]
+}
+
+// workpiece is an instance in memory.
+type workpiece struct {
+	loading  *semaphore.Weighted // guards the rest
+	instance *instance.Instance
+	prepared *solver.Prepared // nil while there is none
+}
+
+// storedPrepared is the work that an instance's cells share.
+type storedPrepared struct {
+	preparationTime
+	Prepared json.RawMessage `json:"prepared"`
+}
+
+type preparationTime struct {
+	Seconds float64 `json:"seconds"`
+	// RanOutOf is the time limit that cut the shortlisting short, or zero.
+	RanOutOf float64 `json:"ran_out_of_seconds"`
+}
+
+// NewWorkbench returns a workbench that keeps so many instances in memory.
+func NewWorkbench(instances int) *Workbench {
+	inHand, _ := lru.New[string, *workpiece](max(instances, 1)) // fails only on a size under 1
+	return &Workbench{inHand: inHand}
+}
+
+// shortlists reports whether preparing an instance goes beyond the range of φ.
+func (r *Run) shortlists() bool {
+	return r.manifest.Share && slices.Contains(r.manifest.Engines, solver.Native)
+}
+
+// preparationLimit is the time that an instance's cells would have between them.
+func (r *Run) preparationLimit() time.Duration {
+	if r.timeLimit == 0 || r.timeLimit > longestPreparation/time.Duration(len(r.variants)) {
+		return max(longestPreparation, r.timeLimit)
+	}
+	return r.timeLimit * time.Duration(len(r.variants))
+}
+
+func (w *Workbench) piece(r *Run, i int) *workpiece {
+	// A longer time limit may have brought a longer shortlist.
+	key := fmt.Sprintln(r.store, r.preparedKey(r.shelf(i).current()), r.behavioursDigest, r.preparationLimit())
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	piece, ok := w.inHand.Get(key)
+	if !ok {
+		piece = &workpiece{loading: semaphore.NewWeighted(1)}
+		w.inHand.Add(key, piece)
+	}
+	return piece
+}
+
+// load returns an instance, and the options that hold its preparation if it has one.
+func (w *Workbench) load(ctx context.Context, r *Run, i int) (*instance.Instance, solver.Options, error) {
+	opts := solver.Options{Settings: r.manifest.Settings}
+	piece := w.piece(r, i)
+	if err := piece.loading.Acquire(ctx, 1); err != nil {
+		return nil, opts, err
+	}
+	defer piece.loading.Release(1)
+	var err error
+	if piece.instance == nil {
+		if piece.instance, err = r.instance(ctx, i); err != nil {
+			return nil, opts, err
+		}
+	}
+	if piece.prepared == nil {
+		s := r.shelf(i)
+		var stored storedPrepared
+		found, err := s.get(ctx, r.preparedKey(s.current()), &stored)
+		if err != nil {
+			return nil, opts, err
+		}
+		if found && (stored.RanOutOf == 0 || fromSeconds(stored.RanOutOf) >= r.preparationLimit()) {
+			prepared := new(solver.Prepared)
+			if err := json.Unmarshal(stored.Prepared, prepared); err != nil {
+				return nil, opts, fmt.Errorf("reading %s: %w", r.preparedKey(s.current()), err)
+			}
+			piece.prepared = prepared
+		}
+	}
+	opts.Prepared = piece.prepared
+	return piece.instance, opts, nil
+}
+
+// Prepare does the work that an instance's cells share. They can be solved without it.
+func (w *Workbench) Prepare(ctx context.Context, r *Run, instance int) error {
+	inst, opts, err := w.load(ctx, r, instance)
+	if err != nil || opts.Prepared != nil {
+		return err
+	}
+	var behaviours []behaviour.Behaviour
+	if r.shortlists() {
+		behaviours = r.behaviours
+	}
+	opts.TimeLimit = r.preparationLimit()
+	began := time.Now()
+	prepared, err := solver.Prepare(ctx, inst, behaviours, opts)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return err
+	}
+	stored := storedPrepared{preparationTime: preparationTime{Seconds: time.Since(began).Seconds()}}
+	if time.Since(began) >= opts.TimeLimit {
+		stored.RanOutOf = opts.TimeLimit.Seconds()
+	}
+	if stored.Prepared, err = json.Marshal(prepared); err != nil {
+		return err
+	}
+	s := r.shelf(instance)
+	key := r.preparedKey(s.current())
+	var earlier preparationTime
+	found, err := s.get(ctx, key, &earlier)
+	switch {
+	case err != nil:
+		return err
+	case found && earlier.RanOutOf > 0:
+		stored.Seconds += earlier.Seconds
+		return object.Put(ctx, r.store, key, stored)
+	}
+	// Every worker reads the stored one, this worker too, so that all agree.
+	return object.Ensure(ctx, r.store, key, stored)
+}
+
+// Solve solves a cell, from the best decision of a record that ran out of a shorter
+// time limit if there is one. The search reports to progress, which may be nil.
+func (w *Workbench) Solve(ctx context.Context, r *Run, instance, cell int, progress func(solver.Progress)) error {
+	earlier, key, err := r.shelf(instance).record(ctx, cell)
+	if err != nil || earlier.settles(r.timeLimit) {
+		return err
+	}
+	inst, opts, err := w.load(ctx, r, instance)
+	if err != nil {
+		return err
+	}
+	v := r.variants[cell]
+	opts.Method, opts.Engine, opts.TimeLimit, opts.Progress = v.method, v.engine, r.timeLimit, progress
+	if earlier != nil {
+		opts.Start = earlier.X
+	}
+	result, err := solver.Solve(ctx, inst, r.behaviours[v.behaviour], opts)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return err
+	}
+	name := r.Cell(instance, cell)
+	host, _ := os.Hostname() // a record may go without
+	return object.Ensure(ctx, r.store, key, storedRecord{
+		Record: Record{
+			Outcome: NewOutcome(name.Instance, name.Behaviour, result),
+			Provenance: Provenance{
+				Build: build.Version(), SolverRevision: r.revision, Host: host, CPU: build.CPU(), Time: time.Now().UTC(),
+			},
+		},
+		TimeLimit: r.timeLimit.Seconds(),
+	})
+}
+
+// CrossEvaluate prices each distinct decision of an instance's cells under every
+// behaviour of the run. It goes on past a decision that the solver cannot price, and
+// then returns the first such error.
+func (w *Workbench) CrossEvaluate(ctx context.Context, r *Run, instance int) error {
+	s, err := r.listedShelf(ctx, instance)
+	if err != nil {
+		return err
+	}
+	records, err := s.records(ctx)
+	if err != nil {
+		return err
+	}
+	_, unpriced, err := s.prices(ctx, records)
+	if err != nil || len(unpriced) == 0 {
+		return err
+	}
+	inst, opts, err := w.load(ctx, r, instance)
+	if err != nil {
+		return err
+	}
+	var fault error
+	for _, x := range unpriced {
+		prices, err := price(ctx, inst, x, r.behaviours, opts)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			fault = cmp.Or(fault, fmt.Errorf("pricing x = %v: %w", x, err))
+			continue
+		}
+		if err := object.Ensure(ctx, r.store, r.pricesKey(s.current(), x), storedPrices{X: x, Prices: prices}); err != nil {
+			return err
+		}
+	}
+	return fault
+}
+
+// price evaluates x, and leaves nil the price under a behaviour that is undefined there.
+func price(ctx context.Context, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts solver.Options) ([]*Price, error) {
+	prices := make([]*Price, len(behaviours))
+	evaluations, err := solver.Evaluate(ctx, inst, x, behaviours, opts)
+	switch {
+	case err == nil:
+		for i, evaluation := range evaluations {
+			prices[i] = new(NewPrice(behaviours[i].String(), evaluation))
+		}
+	case !errors.Is(err, solver.ErrUnsupported):
+		return nil, err
+	case len(behaviours) > 1:
+		for i := range behaviours {
+			one, err := price(ctx, inst, x, behaviours[i:i+1], opts)
+			if err != nil {
+				return nil, err
+			}
+			prices[i] = one[0]
+		}
+	}
+	return prices, nil
+}
