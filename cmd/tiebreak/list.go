@@ -1,0 +1,57 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/internal/launch"
+)
+
+func init() { commands = append(commands, newListCommand) }
+
+func newListCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List the runs in the store",
+		Example: `  tiebreak list
+  tiebreak list --store s3://lab/tiebreak`,
+		Args: cobra.NoArgs,
+	}
+	f := addSiteFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		ctx := cmd.Context()
+		site, err := f.open(cmd)
+		if err != nil {
+			return err
+		}
+		names, err := experiments.Names(ctx, site.Store)
+		if err != nil {
+			return err
+		}
+		if len(names) == 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s holds no runs. `tiebreak run` starts a small one.\n", site.Store)
+			return nil
+		}
+		link, hangUp := connectIfAble(cmd, site)
+		defer hangUp()
+		text := "name\tstate\tdone\tfailed\ttotal\tcreated\n"
+		var faults []error // one unreadable run does not hide the others
+		for _, name := range names {
+			var s *launch.Status
+			run, err := experiments.Open(ctx, site.Store, name)
+			if err == nil {
+				s, err = site.Glance(ctx, link, run)
+			}
+			if err != nil {
+				faults = append(faults, fmt.Errorf("run %s: %w", name, err))
+				continue
+			}
+			text += fmt.Sprintf("%s\t%s\t%d\t%d\t%d\t%s\n", s.Name, s.State, s.Done, s.Failed, s.Total, s.Created.Local().Format("2006-01-02 15:04"))
+		}
+		return errors.Join(printResult(cmd.OutOrStdout(), false, nil, text), errors.Join(faults...))
+	}
+	return cmd
+}

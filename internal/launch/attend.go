@@ -1,0 +1,118 @@
+package launch
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/tiebreak/tiebreak/infra/connect"
+	"github.com/tiebreak/tiebreak/infra/embedded"
+	"github.com/tiebreak/tiebreak/infra/store"
+	"github.com/tiebreak/tiebreak/internal/roster"
+	"github.com/tiebreak/tiebreak/internal/summary"
+	"github.com/tiebreak/tiebreak/solver"
+	"github.com/tiebreak/tiebreak/worker"
+)
+
+// attend finishes a run with a worker in this process, on the embedded server. If that
+// server is another process's and goes away, this process takes it over.
+func (l *launcher) attend(ctx context.Context) (*summary.Summary, error) {
+	for _, engine := range l.Run.Engines() {
+		if err := solver.CheckEngine(engine); err != nil {
+			return nil, err
+		}
+	}
+	// From here on a killed launch can be resumed.
+	if err := l.submit(ctx); err != nil {
+		return nil, err
+	}
+	for {
+		result, err := l.attendOnce(ctx)
+		if !errors.Is(err, ErrNoServer) {
+			return result, err
+		}
+		l.Say("The process that ran the embedded server has ended; taking over.")
+	}
+}
+
+func (l *launcher) attendOnce(ctx context.Context) (*summary.Summary, error) {
+	opening := time.Now()
+	server, err := embedded.Open(ctx, l.Dir)
+	if err != nil {
+		return nil, err
+	}
+	// The results are in the store, however the server stops.
+	defer func() { _ = server.Close() }()
+	link := new(Link)
+	if server.Owned() {
+		l.serverStarted = opening
+		link.Client, err = connect.Local(ctx, server.Address())
+	} else {
+		link, err = l.attach(ctx, server.Address())
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer link.Close()
+
+	live, end := link.While(ctx)
+	defer end(nil)
+	if server.Owned() {
+		go watchDisk(live, l.Dir, end)
+		if err := sweep(live, link, opening); err != nil {
+			return nil, err
+		}
+	}
+	result, err := l.work(live, link, end)
+	switch {
+	case err == nil:
+		return result, nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case live.Err() != nil:
+		return nil, context.Cause(live)
+	case link.gone():
+		return nil, ErrNoServer
+	}
+	return nil, err
+}
+
+func (l *launcher) work(ctx context.Context, link *Link, end context.CancelCauseFunc) (*summary.Summary, error) {
+	w, err := worker.Start(ctx, link.Client, l.Store, worker.Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer w.Stop()
+	go func() {
+		select {
+		case err := <-w.Failed():
+			end(err)
+		case <-ctx.Done():
+		}
+	}()
+	result, err := l.drive(ctx, link)
+	if err != nil && l.mine != nil && !link.gone() {
+		// The pass must not outlive its worker. If this fails, the next launch sweeps it up.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+		defer cancel()
+		_ = l.mine.terminate(ctx, link, gaveWay)
+	}
+	return result, err
+}
+
+// watchDisk calls end when dir's disk is full. The embedded server would only stall,
+// unable even to record that a cell has met the same fault.
+func watchDisk(ctx context.Context, dir string, end context.CancelCauseFunc) {
+	disk, err := store.Open(ctx, dir)
+	if err != nil {
+		return // the server has opened it, so it is a directory
+	}
+	key, pages := "space-"+roster.Token(), make([]byte, 64<<10)
+	for pause(ctx, 3*time.Second) {
+		err := disk.Put(ctx, key, pages)
+		_ = disk.Delete(context.WithoutCancel(ctx), key) // the next round tries again
+		if errors.Is(err, store.ErrUnusable) {
+			end(err)
+		}
+	}
+}

@@ -1,0 +1,88 @@
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/tiebreak/tiebreak/activities"
+	"github.com/tiebreak/tiebreak/internal/roster"
+	"github.com/tiebreak/tiebreak/solver"
+	"github.com/tiebreak/tiebreak/workflows"
+)
+
+// How long a launch waits for a worker to appear, as one started just before may, and
+// for one that is on the roster to answer.
+const (
+	appearTimeout = 4 * time.Second
+	answerTimeout = 15 * time.Second
+)
+
+// probe returns why the workers could not serve a run, or nil.
+func (s Site) probe(ctx context.Context, c client.Client, storeID string, engines []solver.Engine) error {
+	token := roster.Token()
+	trial := activities.Trial{Key: "probes/" + token, Engines: engines}
+	if err := s.Store.Put(ctx, trial.Key, nil); err != nil {
+		return err
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = s.Store.Delete(ctx, trial.Key) // an empty object does no harm
+	}()
+	execution, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+		ID: "tiebreak-probe/" + token, TaskQueue: roster.WorkQueue(storeID),
+		WorkflowExecutionTimeout: answerTimeout,
+		WorkflowTaskTimeout:      3 * time.Second, // then another worker gets the task of one that is stuck
+	}, workflows.Probe, trial)
+	if err != nil {
+		return fmt.Errorf("looking for workers: %w", err)
+	}
+	for _, timeout := range []time.Duration{appearTimeout, answerTimeout - appearTimeout} {
+		limited, cancel := context.WithTimeout(ctx, timeout)
+		err = execution.Get(limited, nil)
+		cancel()
+		switch {
+		case err == nil || ctx.Err() != nil:
+			return ctx.Err()
+		case is[*temporal.ApplicationError](err):
+			return errors.New(causeOf(err))
+		}
+		workers, err := roster.Call(ctx, c)
+		if err != nil {
+			return fmt.Errorf("looking for workers: %w", err)
+		}
+		if !slices.ContainsFunc(workers, func(w roster.Worker) bool { return w.Serves(storeID) }) {
+			return s.unserved(workers, storeID)
+		}
+	}
+	return fmt.Errorf("no worker is polling, though one on this store was lately, or it cannot reach the store; %s", s.startWorker())
+}
+
+// unserved says what is wrong with workers, none of which serves the store.
+func (s Site) unserved(workers []roster.Worker, storeID string) error {
+	for _, w := range workers {
+		if w.StoreID == storeID {
+			return fmt.Errorf("no worker can serve the run: worker %s has solver revision %d, and this program has %d; use one release for both",
+				w.Name, w.Revision, solver.Revision)
+		}
+	}
+	if len(workers) > 0 {
+		return fmt.Errorf("no worker can serve the run: worker %s is on another store, %s, and not on %s; pass its --store, or %s",
+			workers[0].Name, workers[0].Store, s.Store, s.startWorker())
+	}
+	return fmt.Errorf("no worker is polling; %s", s.startWorker())
+}
+
+func (s Site) startWorker() string {
+	flags := "--store " + s.Store.String()
+	if s.Temporal != "" {
+		flags += " --temporal " + s.Temporal
+	}
+	return "start one with `tiebreak worker " + flags + "`"
+}

@@ -1,0 +1,129 @@
+package launch
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"go.temporal.io/sdk/client"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/internal/roster"
+	"github.com/tiebreak/tiebreak/internal/summary"
+)
+
+// State is where a run stands.
+type State string
+
+// The states.
+const (
+	Running     State = "running"
+	Done        State = "done"        // every cell is stored, and so is the report
+	Failed      State = "failed"      // all was tried, and something failed
+	Cancelled   State = "cancelled"   // by `tiebreak cancel`
+	Interrupted State = "interrupted" // work is left, and no pass is under way
+	Unfinished  State = "unfinished"  // work is left, and its Temporal service was not asked
+)
+
+// Status describes a run, as `status --json` shows it.
+type Status struct {
+	Name    string    `json:"name"`
+	State   State     `json:"state"`
+	Total   int       `json:"total"`
+	Done    int       `json:"done"`
+	Failed  int       `json:"failed"`
+	Created time.Time `json:"created"`
+	// TimeLimit is zero for none.
+	TimeLimit float64 `json:"time_limit_seconds"`
+	// Remaining is an estimate, undefined unless cells are being finished.
+	Remaining experiments.Number    `json:"remaining_seconds"`
+	Running   []Step                `json:"running"`
+	Failures  []experiments.Failure `json:"failures"` // the first few
+	// Waiting says what holds the run up, if anything is known to.
+	Waiting string `json:"waiting,omitempty"`
+
+	// Summary is nil while the run is running.
+	Summary *summary.Summary `json:"-"`
+}
+
+func newStatus(run *experiments.Run) *Status {
+	instances, each := run.Size()
+	return &Status{
+		Name: run.Name(), Total: instances * each, Created: run.Created(), TimeLimit: run.TimeLimit().Seconds(),
+		Remaining: experiments.Number(math.NaN()), Running: []Step{}, Failures: []experiments.Failure{},
+	}
+}
+
+// Status asks Temporal about a run that is under way, and otherwise checks every
+// record. With a nil link it goes by the store alone.
+func (s Site) Status(ctx context.Context, link *Link, run *experiments.Run) (*Status, error) {
+	return s.status(ctx, link, run, true)
+}
+
+// Glance is Status, but takes a finished run's counts from its report.
+func (s Site) Glance(ctx context.Context, link *Link, run *experiments.Run) (*Status, error) {
+	return s.status(ctx, link, run, false)
+}
+
+func (s Site) status(ctx context.Context, link *Link, run *experiments.Run, thorough bool) (*Status, error) {
+	if link != nil {
+		if status, err := s.live(ctx, link, run); status != nil || err != nil {
+			return status, err
+		}
+	}
+	reported, err := summary.Stored(ctx, s.Store, run)
+	if err != nil {
+		return nil, err
+	}
+	now := reported
+	if thorough || reported == nil {
+		if now, err = survey(ctx, run); err != nil {
+			return nil, err
+		}
+	}
+	last, err := s.readNote(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	status := newStatus(run)
+	status.Summary, status.Done, status.Failed = now, now.Done, now.Failed
+	status.Failures = append(status.Failures, now.Failures...)
+	switch {
+	case reported != nil && now.Complete():
+		status.State = Done
+	case reported != nil && len(now.Failures) > 0 && now.Done+now.Failed == now.Total:
+		status.State = Failed
+	case last.Cancelled:
+		status.State = Cancelled
+	case reported == nil && !last.Attended && (link == nil || !s.Remote()):
+		status.State = Unfinished
+	default:
+		status.State = Interrupted
+	}
+	return status, nil
+}
+
+// live returns the status of a run that is under way, or nil.
+func (s Site) live(ctx context.Context, c client.Client, run *experiments.Run) (*Status, error) {
+	storeID, err := roster.StoreID(ctx, s.Store)
+	if err != nil {
+		return nil, err
+	}
+	status, err := watch(ctx, c, workflowID(storeID, run.Name()), run)
+	if status == nil || err != nil {
+		return nil, err
+	}
+	failures, err := run.Failures(ctx, summary.ShownFailures)
+	if err != nil {
+		return nil, err
+	}
+	status.Failures = append(status.Failures, failures...)
+	if len(status.Running) == 0 && status.Waiting == "" {
+		workers, err := roster.Call(ctx, c)
+		if err == nil && !slices.ContainsFunc(workers, func(w roster.Worker) bool { return w.Serves(storeID) }) {
+			status.Waiting = s.unserved(workers, storeID).Error()
+		}
+	}
+	return status, nil
+}

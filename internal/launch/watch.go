@@ -1,0 +1,112 @@
+package launch
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/converter"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tiebreak/tiebreak/activities"
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/workflows"
+)
+
+// Step is an activity that a worker is busy with.
+type Step struct {
+	// Step is "prepare", "solve" or "cross-evaluate". Only "solve" names a whole cell.
+	Step string `json:"step"`
+	experiments.Cell
+	Worker  string  `json:"worker"`
+	Attempt int     `json:"attempt"`
+	Seconds float64 `json:"seconds"`
+	activities.Heartbeat
+}
+
+// watch returns the progress of the open pass with a workflow ID, or nil. It costs
+// one request for each instance in flight, and needs neither a worker nor the store.
+func watch(ctx context.Context, c client.Client, id string, run *experiments.Run) (*Status, error) {
+	p, err := findPass(ctx, c, id)
+	if p == nil || err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	tallies, steps := make([]workflows.Tally, len(p.InFlight)), make([][]Step, len(p.InFlight))
+	var group errgroup.Group
+	group.SetLimit(requests)
+	for i, instance := range p.InFlight {
+		group.Go(func() (err error) {
+			tallies[i], steps[i], err = watchInstance(ctx, c, p.InstanceID(id, instance), run, instance)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, fmt.Errorf("asking Temporal about the run: %w", err)
+	}
+	tally := p.Tally
+	for _, t := range tallies {
+		tally = tally.Plus(t)
+	}
+
+	status := newStatus(run)
+	status.State, status.Failed, status.TimeLimit = Running, tally.Failed, p.TimeLimit.Seconds()
+	// Stored cells are found only as the pass reaches them. It may find more, which
+	// another run has stored since.
+	status.Done = min(max(p.Stored, tally.Found)+tally.Solved, status.Total-status.Failed)
+	if ended, left := tally.Solved+tally.Failed, status.Total-status.Done-status.Failed; ended > 0 {
+		status.Remaining = experiments.Number(max(time.Since(p.Began).Seconds(), 0) * float64(left) / float64(ended))
+	}
+	status.Running = append(status.Running, slices.Concat(steps...)...)
+	slices.SortStableFunc(status.Running, func(a, b Step) int { return int(b.Seconds) - int(a.Seconds) })
+	for _, step := range status.Running {
+		if step.Waiting != "" {
+			status.Waiting = step.Waiting
+		}
+	}
+	return status, nil
+}
+
+func watchInstance(ctx context.Context, c client.Client, id string, run *experiments.Run, instance int) (workflows.Tally, []Step, error) {
+	var state workflows.InstanceState
+	found, err := c.DescribeWorkflowExecution(ctx, id, "")
+	if is[*serviceerror.NotFound](err) { // it is about to start
+		return state.Tally, nil, nil
+	}
+	if err == nil {
+		err = readMemo(found.GetWorkflowExecutionInfo().GetMemo(), &state)
+	}
+	if err != nil {
+		return state.Tally, nil, err
+	}
+	instances, cells := run.Size()
+	if instance < 0 || instance >= instances {
+		return state.Tally, nil, fmt.Errorf("workflow %s is no instance of run %s", id, run.Name())
+	}
+	var steps []Step
+	for _, pending := range found.GetPendingActivities() {
+		step := Step{
+			Step: pending.GetActivityId(), Cell: experiments.Cell{Instance: run.Cell(instance, 0).Instance},
+			Worker: pending.GetLastWorkerIdentity(), Attempt: int(pending.GetAttempt()),
+			Seconds: max(time.Since(pending.GetLastStartedTime().AsTime()).Seconds(), 0), Heartbeat: activities.NoHeartbeat(),
+		}
+		if cell, err := strconv.Atoi(step.Step); err == nil && cell >= 0 && cell < cells {
+			state.Tally.Solved--
+			step.Step, step.Cell = "solve", run.Cell(instance, cell)
+		}
+		if pending.GetState() != enums.PENDING_ACTIVITY_STATE_STARTED {
+			continue
+		}
+		if err := converter.GetDefaultDataConverter().FromPayloads(pending.GetHeartbeatDetails(), &step.Heartbeat); err != nil {
+			return state.Tally, nil, err
+		}
+		steps = append(steps, step)
+	}
+	return state.Tally, steps, nil
+}
