@@ -101,6 +101,7 @@ type workspace struct {
 	walk    walk
 	span    []float64 // each variable and activity at Worst, less that at Best
 	goal    []float64 // see enterCone
+	terms   []float64 // see clean
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}

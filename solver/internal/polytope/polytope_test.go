@@ -2,16 +2,14 @@ package polytope
 
 import (
 	"errors"
-	"flag"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
-
-var sets = flag.Int("sets", 400, "random sets in TestRoundDegenerateSets")
 
 // degenerateProblem returns a set with small integer rows, most of which pass
 // through one point.
@@ -67,8 +65,9 @@ func (p problem) hullDimension(t *testing.T, r *rand.Rand) int {
 // TestRoundDegenerateSets checks the hull against linear programs, and that neither
 // it nor the mean changes with the units or the axes.
 func TestRoundDegenerateSets(t *testing.T) {
+	const sets = 400
 	flat := 0
-	for seed := range uint64(*sets) {
+	for seed := range uint64(sets) {
 		r := rand.New(rand.NewPCG(seed, 5))
 		p := degenerateProblem(r).solved(t)
 		if p.width() < 1e-6 {
@@ -99,8 +98,59 @@ func TestRoundDegenerateSets(t *testing.T) {
 			}
 		}
 	}
-	if flat < *sets/5 {
+	if flat < sets/5 {
 		t.Errorf("only %d sets were flat", flat)
+	}
+}
+
+func TestRoundObliqueSlivers(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 9))
+	rotation := func(n int) *mat.Dense {
+		var qr mat.QR
+		var q mat.Dense
+		qr.Factorize(mat.NewDense(n, n, normal(n*n, r)))
+		qr.QTo(&q)
+		return &q
+	}
+	tilt := exponentialTilt(3)
+	for _, p := range knownProblems() {
+		if strings.HasPrefix(p.name, "mapped") || p.name == "thin" {
+			continue
+		}
+		n, want := len(p.d), exactMean(p.density, tilt.log)
+		for _, squeeze := range []float64{1e4, 1e5, 1e6, 1e7, 1e8} {
+			m := rotation(n)
+			floats.Scale(squeeze, m.RawRowView(0))
+			m.Mul(rotation(n), m)
+			b := p.mapped(m, make([]float64, n), 4, r).round(t)
+			e, err := b.Sample(t.Context(), tilt.tilt, Plan{Samples: 1000, Thinning: b.Thinning(1), Seed: r.Uint64()})
+			if err != nil || b.Dim() != p.dim || math.Abs(e.Mean-want) > 4.5*e.StdErr {
+				t.Errorf("%s, squeezed by %g: dimension %d and %+v, want %g; error %v", p.name, squeeze, b.Dim(), e, want, err)
+			}
+		}
+	}
+}
+
+// Vertices from a simplex method can miss their bounds either way, by its tolerance.
+func TestRoundToleratesInexactVertices(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 8))
+	tilt := exponentialTilt(3)
+	for _, p := range knownProblems() {
+		if strings.HasSuffix(p.name, "thin") {
+			continue
+		}
+		want := exactMean(p.density, tilt.log)
+		for _, noise := range []float64{1e-16, 1e-14, 1e-12, 1e-11, 1e-10, 1e-9, 1e-7} {
+			q := p
+			for _, vertex := range []*[]float64{&q.set.Best, &q.set.Worst, &q.set.Optimal} {
+				*vertex = floats.AddScaledTo(make([]float64, len(p.d)), *vertex, noise, normal(len(p.d), r))
+			}
+			b := q.round(t)
+			e, err := b.Sample(t.Context(), tilt.tilt, Plan{Samples: 1000, Thinning: b.Thinning(1), Seed: r.Uint64()})
+			if err != nil || math.Abs(e.Mean-want) > 4.5*e.StdErr {
+				t.Errorf("%s, noise %g: got %+v, want %g; error %v", p.name, noise, e, want, err)
+			}
+		}
 	}
 }
 

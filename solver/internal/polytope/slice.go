@@ -20,10 +20,10 @@ func (w *walk) advanceBySlices(steps int) error {
 	}
 	for range steps {
 		at, column := w.nextCoordinate()
-		var by lanes
+		var by, back, length lanes
+		w.chords(at, column, &back, &length)
 		for lane := range chains {
-			back, length := w.chord(at, column, lane)
-			low, high := min(edge*length-back, 0), max((1-edge)*length-back, 0)
+			low, high := min(edge*length[lane]-back[lane], 0), max((1-edge)*length[lane]-back[lane], 0)
 			level := w.uniform(lane) * density[lane]
 			for range mostShrinks {
 				step := low + w.uniform(lane)*(high-low)

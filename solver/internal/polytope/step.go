@@ -70,38 +70,66 @@ func (w *walk) uniform(lane int) float64 {
 	return math.Float64frombits(result>>12|oneBits) - 1
 }
 
-// chord returns how far back a chain can go along a coordinate, and the length of
-// the whole chord.
+// chords finds how far back each chain can go along a coordinate, and the length of
+// its whole chord.
 //
 // Slack over rate is positive for a bound behind and negative for one ahead. As
 // integers, the least unsigned of these is the nearest behind and the least signed
 // is the nearest ahead, so no row needs a branch. AVX2 compares only 32 bits, which
 // shortens the chord by less than one part in a million.
-func (w *walk) chord(at *coordinate, column []float64, lane int) (back, length float64) {
-	behind, ahead := uint32(math.Float64bits(at.back[lane])>>32), int32(math.Float64bits(at.ahead[lane])>>32)
-	for i := range w.slacks {
-		high := math.Float64bits(w.slacks[i][lane]*column[columnHeader+2*i+1]) >> 32
-		behind, ahead = min(behind, uint32(high)), min(ahead, int32(high))
+func (w *walk) chords(at *coordinate, column []float64, back, length *lanes) {
+	// Two chains at a time fit the registers.
+	for lane := 0; lane < chains-1; lane += 2 {
+		behind0, ahead0 := highHalf(at.back[lane]), int32(highHalf(at.ahead[lane]))
+		behind1, ahead1 := highHalf(at.back[lane+1]), int32(highHalf(at.ahead[lane+1]))
+		slacks := w.slacks
+		for i := range slacks {
+			reciprocal := column[columnHeader+2*i+1]
+			room0, room1 := highHalf(slacks[i][lane]*reciprocal), highHalf(slacks[i][lane+1]*reciprocal)
+			behind0, ahead0 = min(behind0, room0), min(ahead0, int32(room0))
+			behind1, ahead1 = min(behind1, room1), min(ahead1, int32(room1))
+		}
+		back[lane], back[lane+1] = fromHighHalf(behind0), fromHighHalf(behind1)
+		length[lane] = back[lane] - fromHighHalf(uint32(ahead0))
+		length[lane+1] = back[lane+1] - fromHighHalf(uint32(ahead1))
 	}
-	back = math.Float64frombits(uint64(behind) << 32)
-	return back, back - math.Float64frombits(uint64(ahead)<<32)
 }
 
-// quantile returns the share of a chord below which π has the share u of its mass.
-func (w *walk) quantile(u, slope, back, length, v float64) float64 {
+func highHalf(x float64) uint32 { return uint32(math.Float64bits(x) >> 32) }
+
+func fromHighHalf(half uint32) float64 { return math.Float64frombits(uint64(half) << 32) }
+
+// quantiles replaces each u by the share of its chord below which π has the share u
+// of its mass. Each stage is done for all chains, so that their latencies overlap.
+func (w *walk) quantiles(u *lanes, slope float64, back, length *lanes) {
+	var fall, x lanes
 	switch w.shape {
 	case exponential:
-		fall := min(slope*length, -leastTilt)
-		return log2(math.FMA(u, exp2(max(fall, leastExponent)), 1-u)) * (1 / fall)
+		for l := range chains {
+			fall[l] = min(slope*length[l], -leastTilt)
+			x[l] = math.FMA(u[l], exp2(max(fall[l], leastExponent)), 1-u[l])
+		}
+		for l := range chains {
+			u[l] = log2(x[l]) * (1 / fall[l])
+		}
 	case power:
-		top := math.FMA(slope, back, max(math.FMA(w.b, v, w.a), leastBase))
-		fall := min(max(slope*length/top, leastTilt), mostTilt)
-		tail := exp2(max(log2(1-fall)*w.q, leastExponent))
-		base := exp2(float64(log2(math.FMA(u, tail, 1-u)) * w.root))
-		inverse := 1 / fall
-		return math.FMA(-base, inverse, inverse)
-	default:
-		return u
+		for l := range chains {
+			top := math.FMA(slope, back[l], max(math.FMA(w.b, w.v[l], w.a), leastBase))
+			fall[l] = min(max(slope*length[l]/top, leastTilt), mostTilt)
+		}
+		for l := range chains {
+			x[l] = max(log2(1-fall[l])*w.q, leastExponent)
+		}
+		for l := range chains {
+			x[l] = math.FMA(u[l], exp2(x[l]), 1-u[l])
+		}
+		for l := range chains {
+			x[l] = float64(log2(x[l]) * w.root)
+		}
+		for l := range chains {
+			inverse := 1 / fall[l]
+			u[l] = math.FMA(-exp2(x[l]), inverse, inverse)
+		}
 	}
 }
 
@@ -120,8 +148,9 @@ func (w *walk) shift(at *coordinate, column []float64, by *lanes) {
 		at.back[lane] += step
 		at.ahead[lane] += step
 	}
-	for i := range w.slacks {
-		w.slacks[i].addScaled(column[columnHeader+2*i], by)
+	slacks := w.slacks
+	for i := range slacks {
+		slacks[i].addScaled(column[columnHeader+2*i], by)
 	}
 	w.v.addScaled(column[columnCost], by)
 	w.follower.addScaled(column[columnFollower], by)
@@ -138,11 +167,10 @@ func advanceGo(w *walk, steps int) {
 	for range steps {
 		at, column := w.nextCoordinate()
 		var by, back, length lanes
-		for lane := range chains {
-			back[lane], length[lane] = w.chord(at, column, lane)
-		}
-		for lane := range chains {
-			share := w.quantile(w.uniform(lane), column[columnTilt], back[lane], length[lane], w.v[lane])
+		w.chords(at, column, &back, &length)
+		shares := lanes{w.uniform(0), w.uniform(1), w.uniform(2), w.uniform(3)}
+		w.quantiles(&shares, column[columnTilt], &back, &length)
+		for lane, share := range shares {
 			by[lane] = math.FMA(min(max(share, edge), 1-edge), length[lane], -back[lane])
 		}
 		w.shift(at, column, &by)

@@ -133,7 +133,7 @@ step:
 	VPOR   constants_one(CONST), U, U
 	VSUBPD constants_one(CONST), U, U
 
-	// chord
+	// chords
 	VMOVUPD coordinate_back(AT), BACK
 	VMOVUPD coordinate_ahead(AT), LENGTH
 
@@ -154,7 +154,7 @@ pair:
 	VPAND  constants_highHalf(CONST), LENGTH, LENGTH
 	VSUBPD LENGTH, BACK, LENGTH
 
-	// quantile
+	// quantiles
 	VBROADCASTSD (8*const_columnTilt)(COLUMN), SLOPE
 	CMPQ         walk_shape(WALK), $const_exponential
 	JEQ          exponential

@@ -56,10 +56,15 @@ func TestLog2AndExp2(t *testing.T) {
 }
 
 func TestQuantileInvertsTheDistribution(t *testing.T) {
+	quantile := func(w *walk, u, slope float64) float64 {
+		shares, length := broadcast(u), broadcast(1)
+		w.quantiles(&shares, slope, &lanes{}, &length)
+		return shares[0]
+	}
 	for _, u := range []float64{0, 1e-9, 0.1, 0.5, 0.9, 1 - 1e-9} {
 		for _, rate := range []float64{1e-300, 1e-12, 1e-7, 1e-4, 1, 80, 1000} {
 			w := walk{shape: exponential}
-			share := w.quantile(u, -rate*math.Log2E, 0.5, 1, 0.5)
+			share := quantile(&w, u, -rate*math.Log2E)
 			if got := math.Expm1(-rate*share) / math.Expm1(-rate); !(math.Abs(got-u) < 1e-6) {
 				t.Errorf("rate %g: the quantile of %g has mass %g", rate, u, got)
 			}
@@ -67,7 +72,7 @@ func TestQuantileInvertsTheDistribution(t *testing.T) {
 		for _, fall := range []float64{1e-300, 1e-12, 1e-7, 1e-3, 0.5, 1} {
 			for _, q := range []float64{1.001, 2, 22, 1002} {
 				w := walk{shape: power, a: 1, q: q, root: 1 / q}
-				share := min(w.quantile(u, fall, 0, 1, 0), 1)
+				share := min(quantile(&w, u, fall), 1)
 				got := math.Expm1(q*math.Log1p(-fall*share)) / math.Expm1(q*math.Log1p(-fall))
 				if !(math.Abs(got-u) < 1e-6+q*leastTilt) {
 					t.Errorf("fall %g, power %g: the quantile of %g has mass %g", fall, q-1, u, got)
