@@ -14,7 +14,7 @@ func newFetchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fetch",
 		Short: "Download the study's 170 instances, and print their folder",
-		Long: `Download the study's 170 instances (12 MB) to where "run paper" looks for them, and
+		Long: `Download the study's 170 instances to where "run paper" looks for them, and
 print that folder. Each file is checked against its SHA-256, and only those that are
 missing or damaged are downloaded. ` + studydata.MirrorVariable + ` names a mirror.
 

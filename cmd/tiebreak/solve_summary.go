@@ -28,14 +28,14 @@ func printResult(w io.Writer, asJSON bool, value any, text string) error {
 	return table.Flush()
 }
 
-// shortNumber shows nine digits, which hides roundoff, and "-" for NaN.
+// shortNumber hides roundoff, about zero too, and shows "-" for NaN. JSON has every digit.
 func shortNumber[T ~float64](number T) string {
 	switch v := float64(number); {
 	case math.IsNaN(v):
 		return "-"
 	case math.IsInf(v, 0):
 		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(v), "+"))
-	case v == 0:
+	case math.Abs(v) < 1e-11:
 		return "0"
 	default:
 		return strconv.FormatFloat(v, 'g', 9, 64)
