@@ -85,7 +85,7 @@ func (a *Activities) Prepare(ctx context.Context, page Page) ([]int, error) {
 			return err
 		}
 		err = a.try(ctx, run, page.Pass, strconv.Itoa(page.Instance)+"-prepare", func() error {
-			return a.workbench.Prepare(ctx, run, page.Instance)
+			return a.workbench.Prepare(ctx, run, page.Instance, pulseOf(ctx).search)
 		})
 		if failure, ok := errors.AsType[failure](err); ok {
 			a.log.Warn("cannot prepare an instance, so each of its cells is on its own",

@@ -21,9 +21,14 @@ import (
 	"github.com/tiebreak/tiebreak/solver/instance"
 )
 
-// longestPreparation caps the time that shortlisting may take before an instance's
-// cells start, unless a single cell may take longer.
-const longestPreparation = time.Hour
+const (
+	// longestPreparation caps the time that shortlisting may take before an instance's
+	// cells start, unless a single cell may take longer.
+	longestPreparation = time.Hour
+	// leastRangeTime is granted to the range of φ however short the time limit, since
+	// no cell finds an x without it.
+	leastRangeTime = time.Minute
+)
 
 // Workbench does the steps of runs and stores what they find. A step that is stored
 // is not done again, and one whose context ends stores nothing. It keeps the
@@ -100,26 +105,32 @@ func (w *Workbench) load(ctx context.Context, r *Run, i int) (*instance.Instance
 		}
 	}
 	if piece.prepared == nil {
-		s := r.shelf(i)
-		var stored storedPrepared
-		found, err := s.get(ctx, r.preparedKey(s.current()), &stored)
-		if err != nil {
+		if piece.prepared, _, err = r.prepared(ctx, i); err != nil {
 			return nil, opts, err
-		}
-		if found && (stored.RanOutOf == 0 || fromSeconds(stored.RanOutOf) >= r.preparationLimit()) {
-			prepared := new(solver.Prepared)
-			if err := json.Unmarshal(stored.Prepared, prepared); err != nil {
-				return nil, opts, fmt.Errorf("reading %s: %w", r.preparedKey(s.current()), err)
-			}
-			piece.prepared = prepared
 		}
 	}
 	opts.Prepared = piece.prepared
 	return piece.instance, opts, nil
 }
 
+// prepared returns an instance's stored preparation. Where that is cut short by a
+// shorter limit, or of no use to this solver, it returns only the time that it took.
+func (r *Run) prepared(ctx context.Context, instance int) (*solver.Prepared, *preparationTime, error) {
+	s := r.shelf(instance)
+	var stored storedPrepared
+	if found, err := s.get(ctx, r.preparedKey(s.current()), &stored); !found {
+		return nil, nil, err
+	}
+	prepared := new(solver.Prepared)
+	if stored.RanOutOf > 0 && fromSeconds(stored.RanOutOf) < r.preparationLimit() || json.Unmarshal(stored.Prepared, prepared) != nil {
+		prepared = nil
+	}
+	return prepared, &stored.preparationTime, nil
+}
+
 // Prepare does the work that an instance's cells share. They can be solved without it.
-func (w *Workbench) Prepare(ctx context.Context, r *Run, instance int) error {
+// The search reports to progress, which may be nil.
+func (w *Workbench) Prepare(ctx context.Context, r *Run, instance int, progress func(solver.Progress)) error {
 	inst, opts, err := w.load(ctx, r, instance)
 	if err != nil || opts.Prepared != nil {
 		return err
@@ -128,31 +139,34 @@ func (w *Workbench) Prepare(ctx context.Context, r *Run, instance int) error {
 	if r.shortlists() {
 		behaviours = r.behaviours
 	}
-	opts.TimeLimit = r.preparationLimit()
+	opts.TimeLimit, opts.Progress = r.preparationLimit(), progress
+	limited := ctx
+	if r.timeLimit > 0 { // the solver's limit leaves out the range of φ, which may be as hard
+		var cancel context.CancelFunc
+		limited, cancel = context.WithDeadline(ctx, time.Now().Add(opts.TimeLimit).Add(max(opts.TimeLimit, leastRangeTime)))
+		defer cancel()
+	}
 	began := time.Now()
-	prepared, err := solver.Prepare(ctx, inst, behaviours, opts)
+	prepared, err := solver.Prepare(limited, inst, behaviours, opts)
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return err
 	}
 	stored := storedPrepared{preparationTime: preparationTime{Seconds: time.Since(began).Seconds()}}
-	if time.Since(began) >= opts.TimeLimit {
+	if r.shortlists() && time.Since(began) >= opts.TimeLimit {
 		stored.RanOutOf = opts.TimeLimit.Seconds()
 	}
 	if stored.Prepared, err = json.Marshal(prepared); err != nil {
 		return err
 	}
-	s := r.shelf(instance)
-	key := r.preparedKey(s.current())
-	var earlier preparationTime
-	found, err := s.get(ctx, key, &earlier)
-	switch {
-	case err != nil:
+	// Every worker goes by the stored one, this worker too, so that all agree.
+	key := r.preparedKey(r.shelf(instance).current())
+	switch usable, earlier, err := r.prepared(ctx, instance); {
+	case err != nil || usable != nil:
 		return err
-	case found && earlier.RanOutOf > 0:
+	case earlier != nil:
 		stored.Seconds += earlier.Seconds
 		return object.Put(ctx, r.store, key, stored)
 	}
-	// Every worker reads the stored one, this worker too, so that all agree.
 	return object.Ensure(ctx, r.store, key, stored)
 }
 
