@@ -100,7 +100,7 @@ func (s *study) effort() finding {
 	prepare, solve, evaluate := s.PreparationSeconds(), s.all.Sum(analysis.SolveSeconds), s.all.Sum(analysis.EvalSeconds)
 	return finding{
 		grouped(s.counts.Optimal) + " of " + grouped(s.counts.Total), "Cells solved to optimality",
-		fmt.Sprintf("They took %s in all: %s preparing instances, %s searching and %s evaluating. %s",
+		fmt.Sprintf("The run took %s of work: %s preparing instances, %s searching and %s evaluating. %s",
 			duration(prepare+solve+evaluate), duration(prepare), duration(solve), duration(evaluate), s.sharing()),
 	}
 }
@@ -133,9 +133,13 @@ func (s *study) leftOut() []string {
 	note(s.leader == nil, "The leader's and the follower's gaps are left out: they are relative to the optimistic behaviour, %s, which the grid lacks.", analysis.Optimistic)
 	for _, reference := range s.references() {
 		var left analysis.LeftOut
+		zeros := 0 // the denominator is the same for all of an instance's behaviours
 		for _, g := range reference.gaps {
 			left.Add(g.LeftOut)
+			zeros = max(zeros, g.LeftOut.ZeroDenominator)
 		}
+		left.ZeroDenominator = 0
+		note(zeros > 0, "The %s is undefined on %s with a zero denominator.", reference.name, counted(zeros, "instance"))
 		note(left.Total() > 0, "The %s leaves out %s of an instance and a behaviour: %s.", reference.name, counted(left.Total(), "pair"), reasons(left))
 	}
 	note(len(s.Behaviours) < 2, "Misspecification is left out: it takes at least two behaviours.")

@@ -169,7 +169,7 @@ func TestAwkwardRunsSayWhatWasLeftOut(t *testing.T) {
 		"it takes at least two behaviours":    {Name: "empty"},
 		"Not solved yet, and in no statistic": unstarted,
 		"In no alignment bin":                 unpriced,
-		"6 with a zero denominator":           each(func(o *experiments.Outcome) { o.Value, o.Phi, o.FollowerValue, o.SolveSeconds = 0, 0, 1e-14, 0 }),
+		"2 instances with a zero denominator": each(func(o *experiments.Outcome) { o.Value, o.Phi, o.FollowerValue, o.SolveSeconds = 0, 0, 1e-14, 0 }),
 		"6 infeasible":                        each(func(o *experiments.Outcome) { undecide(o, solver.Infeasible) }),
 		"6 with an optimality gap above 5%":   each(func(o *experiments.Outcome) { undecide(o, solver.TimeLimit) }),
 		"mixed poorly: 8 cells":               each(func(o *experiments.Outcome) { o.PoorlyMixed, o.RHat, o.Bound = true, 1e9, number(math.Inf(-1)) }),

@@ -54,8 +54,8 @@ type Regret struct {
 // Misspecification joins the cells' decisions to their cross-evaluations.
 func (r *Run) Misspecification() *Misspecification {
 	m := &Misspecification{run: r, prices: r.joinPrices(), Truths: r.Spread(mostTruths)}
-	for assumed := range r.Behaviours {
-		means, regret := m.assume(assumed)
+	for assumed, row := range m.tallies() {
+		means, regret := m.assume(assumed, row)
 		m.Means, m.Regrets = append(m.Means, means), append(m.Regrets, regret)
 	}
 	return m
@@ -121,32 +121,51 @@ func (m *Misspecification) gap(i, assumed, truth int, left *LeftOut) (float64, b
 	return min(gap, gapCap), ok
 }
 
-func (m *Misspecification) assume(assumed int) ([]float64, Regret) {
-	means := make([]float64, len(m.Truths))
-	regret := Regret{Worst: math.Inf(-1), Largest: math.Inf(-1)}
-	truths := 0
-	for k, truth := range m.Truths {
-		var left LeftOut
-		sum, n, largest := 0.0, 0, math.Inf(-1)
-		for i := range m.run.Instances {
-			if gap, ok := m.gap(i, assumed, truth, &left); ok {
-				sum, n, largest = sum+gap, n+1, max(largest, gap)
+// tally gathers the gaps of one assumed and one true behaviour.
+type tally struct {
+	n            int
+	sum, largest float64
+	left         LeftOut
+}
+
+// tallies takes one instance at a time, so that its cells and prices stay in the cache.
+func (m *Misspecification) tallies() [][]tally {
+	all := make([][]tally, len(m.run.Behaviours))
+	for assumed := range all {
+		all[assumed] = slices.Repeat([]tally{{largest: math.Inf(-1)}}, len(m.Truths))
+	}
+	for i := range m.run.Instances {
+		for assumed, row := range all {
+			for k, truth := range m.Truths {
+				t := &row[k]
+				if gap, ok := m.gap(i, assumed, truth, &t.left); ok {
+					t.n, t.sum, t.largest = t.n+1, t.sum+gap, max(t.largest, gap)
+				}
 			}
 		}
-		means[k] = sum / float64(n)
-		if truth == assumed {
+	}
+	return all
+}
+
+func (m *Misspecification) assume(assumed int, row []tally) ([]float64, Regret) {
+	means := make([]float64, len(row))
+	regret := Regret{Worst: math.Inf(-1), Largest: math.Inf(-1)}
+	truths := 0
+	for k, t := range row {
+		means[k] = t.sum / float64(t.n)
+		if m.Truths[k] == assumed {
 			continue
 		}
-		m.LeftOut.Add(left)
-		if n == 0 {
+		m.LeftOut.Add(t.left)
+		if t.n == 0 {
 			continue
 		}
 		truths++
-		regret.N += n
+		regret.N += t.n
 		regret.Mean += means[k]
-		regret.Largest = max(regret.Largest, largest)
+		regret.Largest = max(regret.Largest, t.largest)
 		if means[k] > regret.Worst {
-			regret.Worst, regret.WorstTrue = means[k], truth
+			regret.Worst, regret.WorstTrue = means[k], m.Truths[k]
 		}
 	}
 	if truths == 0 {

@@ -24,6 +24,11 @@ func TestProfileIsTheShareAtOrBelow(t *testing.T) {
 	}, panel.Lines)
 }
 
+func TestOneValueStillDrawsALine(t *testing.T) {
+	panel := Profile("", Axis{Log: true}, Axis{}, Sample{"a", []float64{3}})
+	assert.Equal(t, plotter.XYs{{X: 3, Y: 0}, {X: 3, Y: 100}, {X: 10, Y: 100}}, panel.Lines[0].Points)
+}
+
 func TestLongProfilesAreThinnedFaithfully(t *testing.T) {
 	values := make([]float64, 100_000)
 	for i := range values {

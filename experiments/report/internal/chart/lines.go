@@ -67,9 +67,12 @@ func Profile(title string, x, y Axis, samples ...Sample) Panel {
 		e.cover(sorted...)
 		panel.Lines = append(panel.Lines, Line{s.Name, staircase(sorted)})
 	}
+	if x.Log {
+		e, _ = logTicks(e, 1) // the axis will reach these whole decades
+	}
 	for i := range panel.Lines {
 		line := &panel.Lines[i]
-		if first := line.Points[0]; first.X > e.least {
+		if first := line.Points[0]; x.Log || first.X > e.least {
 			line.Points = slices.Insert(line.Points, 0, plotter.XY{X: first.X})
 		}
 		line.Points = append(line.Points, plotter.XY{X: e.most, Y: 100})

@@ -117,7 +117,7 @@ func (r Rows) plot(column Column, width vg.Length) *plot.Plot {
 	p.Add(stripes(len(r.Rows)))
 	addGrid(p)
 	p.Add(marks{r, column.Summaries})
-	Axis{Label: column.Axis}.set(&p.X, extent{e.least - room, e.most + room}, int(width/(0.7*tickRoom)))
+	Axis{Label: column.Axis}.set(&p.X, extent{e.least - room, e.most + room}, min(int(width/(0.7*tickRoom)), 10))
 	p.HideY()
 	p.Y.Padding, p.X.Padding = 0, 0
 	p.Y.Min, p.Y.Max = 0.5-float64(len(r.Rows)), 0.5
