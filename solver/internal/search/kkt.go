@@ -46,7 +46,7 @@ type verdict int
 const (
 	satisfied  verdict = iota
 	violated           // the node is to be split
-	impossible         // no multipliers fit the node
+	impossible         // the node holds nothing of use
 )
 
 // pairTol is the relative duality gap that is put down to rounding error.
@@ -120,26 +120,6 @@ func (t *tree) addInner(y copyOfY, cost []float64, within int) {
 func (t *tree) aim(g *goal) {
 	t.restart()
 	t.kkt.goal, t.kkt.weight, t.kkt.weightAt = g, math.NaN(), math.NaN()
-}
-
-// weigh gives F_W the least weight that it has in the node.
-func (t *tree) weigh() {
-	k, m := t.kkt, t.s.m
-	if t.lo[k.phi] == k.weightAt {
-		return
-	}
-	k.weightAt = t.lo[k.phi]
-	w := k.goal.Weight(m.T(k.weightAt))
-	if w == k.weight {
-		return
-	}
-	k.weight = w
-	clear(k.cost[m.nx:])
-	for j, d := range m.d {
-		k.cost[k.best.column+j] += (1 - w) * d
-		k.cost[k.worst.column+j] += w * d
-	}
-	t.lp.SetCost(k.cost)
 }
 
 // pair is a complementary pair that the relaxation's point breaks.
@@ -247,7 +227,8 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	weight := k.goal.Weight(m.T(phi))
 	byPair, byWeight := k.weight*pairs[1].gap, (weight-k.weight)*spread
 	enough := t.s.tolerance(t.lp.Objective()) / 4
-	if t.s.discrete {
+	if t.s.discrete || fractional {
+		// There is an integer to split instead, so a small error can wait.
 		enough = max(enough, Tune[0]*min(t.cutoff()-t.lp.Objective(), math.Abs(t.lp.Objective())))
 	}
 	switch {
@@ -256,44 +237,13 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	case byPair >= byWeight:
 		return t.splitPair(pairs[1]), violated, nil
 	}
-	return t.splitPhi(phi, (k.weight+weight)/2), violated, nil
+	if !t.s.discrete {
+		if open, err := t.raisePhi(); err != nil || !open {
+			return children, impossible, err
+		}
+	}
+	return t.splitPhi(phi), violated, nil
 }
 
 var Tune = [8]float64{0.05}
 
-// splitPhi splits the node's range of φ at the point below phi where the goal's weight
-// first exceeds the given one. A step in the weight is thus met exactly.
-func (t *tree) splitPhi(phi, weight float64) [2]branch {
-	k, m := t.kkt, t.s.m
-	below, above := max(t.lo[k.phi], m.phi.Lower), min(phi, m.phi.Upper)
-	for range 64 {
-		mid := below + (above-below)/2
-		if mid == below || mid == above {
-			break
-		}
-		if k.goal.Weight(m.T(mid)) > weight {
-			above = mid
-		} else {
-			below = mid
-		}
-	}
-	return [2]branch{{change: change{k.phi, above, t.hi[k.phi]}}, {change: change{k.phi, t.lo[k.phi], below}}}
-}
-
-// nudge prices a decision just inside the node's upper limit on φ. The relaxation's
-// own may lie on a step of the weight, and fall off it by rounding error.
-func (t *tree) nudge() error {
-	k, m := t.kkt, t.s.m
-	if t.hi[k.phi] == inf {
-		return nil
-	}
-	x := slices.Clone(t.x)
-	defer copy(t.x, x)
-	defer t.lp.SetBounds(k.phi, t.lo[k.phi], t.hi[k.phi])
-	margin := 1e-11 * (m.phi.Upper - m.phi.Lower + math.Abs(t.hi[k.phi]))
-	t.lp.SetBounds(k.phi, t.lo[k.phi], t.hi[k.phi]-margin)
-	if status, err := t.lp.Solve(); err != nil || status != lp.Optimal || t.readPoint() >= 0 {
-		return err
-	}
-	return t.offer()
-}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/tiebreak/tiebreak/solver/instance"
 )
@@ -75,12 +76,14 @@ func TestEachTreeAgreesWithEnumeration(t *testing.T) {
 		feasible += side(want[0] < inf)
 
 		for _, plan := range plans {
-			result, err := Run(t.Context(), m, goals, Options{Sample: sample, plan: plan})
+			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second) // turns a hang into a failure
+			result, err := Run(ctx, m, goals, Options{Sample: sample, plan: plan})
+			cancel()
 			if err != nil {
 				t.Fatalf("trial %d, plan %d: %v", trial, plan, err)
 			}
 			for i, got := range result.Outcomes {
-				where := fmt.Sprintf("trial %d, plan %d, goal %d: got %+v", trial, plan, i, got)
+				where := fmt.Sprintf("trial %d, plan %d, goal %d, ε %g, %+v: got %+v", trial, plan, i, epsilon, *inst, got)
 				if !got.Closed || got.Bound > want[i]+1e-8 || got.Cost > want[i]+1e-8+float64(side(!m.Discrete()))*2e-6*(1+math.Abs(want[i])) {
 					t.Fatalf("%s; enumeration finds %g", where, want[i])
 				}

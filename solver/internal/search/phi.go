@@ -1,0 +1,135 @@
+package search
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/tiebreak/tiebreak/solver/internal/lp"
+)
+
+// weigh gives F_W the least weight that it has in the node.
+func (t *tree) weigh() {
+	if k := t.kkt; t.lo[k.phi] != k.weightAt {
+		t.weighAt(t.lo[k.phi])
+	}
+}
+
+func (t *tree) weighAt(phi float64) {
+	k, m := t.kkt, t.s.m
+	k.weightAt = phi
+	w := k.goal.Weight(m.T(phi))
+	if w == k.weight {
+		return
+	}
+	k.weight = w
+	clear(k.cost[m.nx:])
+	for j, d := range m.d {
+		k.cost[k.best.column+j] += (1 - w) * d
+		k.cost[k.worst.column+j] += w * d
+	}
+	t.lp.SetCost(k.cost)
+}
+
+// raisePhi cuts off the low end of the node's range of φ, and returns false if nothing
+// is left. With the least weight alone, the bound is off by the width of that range,
+// and a cost that is flat in φ would need a million nodes.
+//
+// Solved at the node's least and greatest weight, the relaxation gives two lines
+// under its value as a function of φ. That value is concave in the weight, so a
+// mixture of the lines bounds the cost from any φ onwards, and shows how much further
+// φ must go before the cost can fall below the cut-off.
+func (t *tree) raisePhi() (open bool, err error) {
+	const steps = 4096 // each costs one call of the weight; this many, a few nodes
+	k, m := t.kkt, t.s.m
+	tangent := func() (intercept, slope float64) {
+		slope = t.lp.ReducedCost(k.phi)
+		return t.lp.Objective() - slope*t.lp.Value(k.phi), slope
+	}
+	least := k.weight
+	a0, b0 := tangent()
+	t.weighAt(t.hi[k.phi])
+	if status, err := t.lp.Solve(); err != nil || status != lp.Optimal {
+		if errors.Is(err, lp.ErrNumerical) {
+			err = nil // the split goes ahead without the cut
+		}
+		return true, err
+	}
+	a1, b1 := tangent()
+	most := k.weight
+	lineFrom := func(phi float64) (intercept, slope float64) {
+		share := (k.goal.Weight(m.T(phi)) - least) / (most - least)
+		return a0 + share*(a1-a0), b0 + share*(b1-b0)
+	}
+	// Where the mixture is least, the decision is often the optimum to full precision.
+	phi, cost := valley(max(t.lo[k.phi], m.phi.Lower), min(t.hi[k.phi], m.phi.Upper), func(phi float64) float64 {
+		a, b := lineFrom(phi)
+		return a + b*phi
+	})
+	if cost < k.goal.best {
+		if err := t.probe(phi); err != nil {
+			return true, err
+		}
+	}
+	phi = t.lo[k.phi]
+	for range steps {
+		a, b := lineFrom(phi)
+		if !(a+b*phi > t.cutoff()) {
+			break
+		}
+		if phi = (t.cutoff() - a) / b; b >= 0 || phi > t.hi[k.phi] {
+			return false, nil
+		}
+	}
+	t.set(change{k.phi, max(phi, t.lo[k.phi]), t.hi[k.phi]})
+	return true, nil
+}
+
+// splitPhi splits the node's range of φ where the goal's weight passes halfway from
+// its least to its value at phi. A step in the weight is thus met exactly.
+func (t *tree) splitPhi(phi float64) [2]branch {
+	k, m := t.kkt, t.s.m
+	below := max(t.lo[k.phi], m.phi.Lower)
+	above := max(min(phi, m.phi.Upper), below)
+	weight := (k.goal.Weight(m.T(below)) + k.goal.Weight(m.T(above))) / 2
+	for range 64 {
+		mid := below + (above-below)/2
+		if mid == below || mid == above {
+			break
+		}
+		if k.goal.Weight(m.T(mid)) > weight {
+			above = mid
+		} else {
+			below = mid
+		}
+	}
+	return [2]branch{{change: change{k.phi, above, t.hi[k.phi]}}, {change: change{k.phi, t.lo[k.phi], below}}}
+}
+
+// valley finds a local minimum of f between lo and hi.
+func valley(lo, hi float64, f func(float64) float64) (at, value float64) {
+	for range 48 { // to the square root of the precision, which is all that values can tell
+		if third := (hi - lo) / 3; f(lo+third) <= f(hi-third) {
+			hi -= third
+		} else {
+			lo += third
+		}
+	}
+	return lo, f(lo)
+}
+
+// probe prices the relaxation's decision just below a value of φ. One exactly at it
+// may lie on a step of the weight, and fall off by rounding error.
+func (t *tree) probe(phi float64) error {
+	k, m := t.kkt, t.s.m
+	defer copy(t.x, slices.Clone(t.x))
+	defer t.lp.SetBounds(k.phi, t.lo[k.phi], t.hi[k.phi])
+	if phi < inf {
+		phi -= 1e-11 * (m.phi.Upper - m.phi.Lower + math.Abs(phi))
+	}
+	t.lp.SetBounds(k.phi, t.lo[k.phi], phi)
+	if status, err := t.lp.Solve(); err != nil || status != lp.Optimal || t.readPoint() >= 0 {
+		return err
+	}
+	return t.offer()
+}
