@@ -64,7 +64,7 @@ var (
 func solveExternal(ctx context.Context, p *program, b behaviour.Behaviour, opts Options) (found, error) {
 	path, err := findExecutable(opts.Engine)
 	if err != nil {
-		return found{}, err
+		return found{status: TimeLimit, bound: math.Inf(-1)}, err
 	}
 	options := milp.Options{TimeLimit: opts.TimeLimit, Start: opts.Start}
 	if opts.Progress != nil {

@@ -58,7 +58,7 @@ func Export(ctx context.Context, w io.Writer, inst *instance.Instance, b behavio
 	if err := opts.check(b); err != nil {
 		return "", err
 	}
-	p, err := load(ctx, inst, Options{Settings: opts.Settings, Method: opts.Method})
+	p, err := load(ctx, inst, Options{Settings: opts.Settings, Method: opts.Method}, b)
 	if err != nil {
 		return "", err
 	}
@@ -78,7 +78,7 @@ func Export(ctx context.Context, w io.Writer, inst *instance.Instance, b behavio
 	if err != nil {
 		return "", externalError(err)
 	}
-	model.Note(fmt.Sprintf("Written by tiebreak from %s, for the behaviour %s and the method %s, with epsilon = %g and seed %d.",
+	model.Introduce(fmt.Sprintf("Written by tiebreak from %s, for the behaviour %s and the method %s, with epsilon = %g and seed %d.",
 		cmp.Or(inst.Name, "an instance"), b, opts.Method, p.epsilon, opts.Seed))
 	model.Maximise = inst.LeaderMaximises
 	model.AddConstant(inst.Minimised().Constant)

@@ -84,7 +84,7 @@ func build(ctx context.Context, p Problem, s style) (*builder, error) {
 		if !b.unbounded {
 			if len(b.guesses) > 0 {
 				b.model.Condition = "assumes that " + strings.Join(b.guesses, ", and that ")
-				b.model.Note("This model " + b.model.Condition + ".")
+				b.model.note("This model " + b.model.Condition + ".")
 			}
 			return b, nil
 		}
@@ -133,7 +133,7 @@ func (b *builder) addLeader(ctx context.Context) {
 		b.x = append(b.x, m.addVariable(v.Name, within.Lower, within.Upper))
 		m.variables[j].cost, m.variables[j].integer = v.Cost, v.Integer
 		if name := m.variables[j].name; name != v.Name {
-			m.Note(fmt.Sprintf("Leader variable %d, %+q, is named %s.", j+1, v.Name, name))
+			m.note(fmt.Sprintf("Leader variable %d, %+q, is named %s.", j+1, v.Name, name))
 		}
 	}
 	for _, r := range b.Instance.LeaderRows {

@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	cbcStatusFile = "solution.txt"
+	cbcPrioritiesFile = "priorities.csv"
+	cbcStatusFile     = "solution.txt"
 	// cbcValuesFile is binary. The text file rounds to eight digits, which can move a
 	// continuous x out of the feasible set.
 	cbcValuesFile = "solution.bin"
@@ -23,7 +24,7 @@ func CBC(path string) Engine {
 	return Engine{name: "cbc", path: path, arguments: cbcArguments, readLine: readCBCLine, readFiles: readCBCFiles}
 }
 
-func cbcArguments(_ string, l limits) ([]string, error) {
+func cbcArguments(dir string, m *Model, l limits) ([]string, error) {
 	tolerance := number(l.tolerance)
 	arguments := []string{modelFile,
 		// CBC 2.10 crashes on these SOS1 models with any of the four on.
@@ -33,7 +34,26 @@ func cbcArguments(_ string, l limits) ([]string, error) {
 	if l.time > 0 {
 		arguments = append(arguments, "timeMode", "elapsed", "seconds", number(l.time.Seconds()))
 	}
+	if priorities := cbcPriorities(m); priorities != "" {
+		if err := os.WriteFile(filepath.Join(dir, cbcPrioritiesFile), []byte("name,priority\n"+priorities), 0o600); err != nil {
+			return nil, err
+		}
+		arguments = append(arguments, "priorityIn", cbcPrioritiesFile)
+	}
 	return append(arguments, "solve", "solution", cbcStatusFile, "saveSolution", cbcValuesFile), nil
+}
+
+// cbcPriorities passes on the ranks. Without strong branching, CBC cannot tell a digit
+// of β that matters from one that does not.
+func cbcPriorities(m *Model) string {
+	const usual = 1000 // greater numbers come later
+	var lines strings.Builder
+	for _, v := range m.variables {
+		if v.integer && v.rank > 0 {
+			fmt.Fprintf(&lines, "%s,%d\n", v.name, usual+v.rank)
+		}
+	}
+	return lines.String()
 }
 
 var (

@@ -39,7 +39,7 @@ type Engine struct {
 	bigM       bool // it has no SOS1
 
 	// arguments may leave further input in dir.
-	arguments func(dir string, limits limits) ([]string, error)
+	arguments func(dir string, m *Model, l limits) ([]string, error)
 	// readLine updates a from one line of the engine's output.
 	readLine func(line string, a *answer)
 	// readFiles completes a from what the engine left in dir.
@@ -74,7 +74,7 @@ func (e Engine) run(ctx context.Context, m *Model, l limits, watch func(answer))
 	if err := os.WriteFile(filepath.Join(box.dir, modelFile), m.MPS(), 0o600); err != nil {
 		return answer{}, fmt.Errorf("writing the model for %s: %w", e.name, err)
 	}
-	arguments, err := e.arguments(box.dir, l)
+	arguments, err := e.arguments(box.dir, m, l)
 	if err != nil {
 		return answer{}, fmt.Errorf("writing the options for %s: %w", e.name, err)
 	}

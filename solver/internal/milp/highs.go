@@ -23,7 +23,7 @@ func HiGHS(path string) Engine {
 		arguments: highsArguments, readLine: readHighsLine, readFiles: readHighsFiles}
 }
 
-func highsArguments(dir string, l limits) ([]string, error) {
+func highsArguments(dir string, _ *Model, l limits) ([]string, error) {
 	arguments := []string{"--model_file", modelFile, "--options_file", highsOptionsFile, "--solution_file", highsSolutionFile}
 	if l.time > 0 {
 		arguments = append(arguments, "--time_limit", number(l.time.Seconds()))

@@ -28,7 +28,7 @@ type master struct {
 
 func (b *builder) addMaster(ctx context.Context) {
 	m := b.model
-	m.Note("This is the master of the integer L-shaped method. Its optimum is a lower bound until the decision " +
+	m.note("This is the master of the integer L-shaped method. Its optimum is a lower bound until the decision " +
 		"that attains it has a cut.")
 	best := b.addOptimist(b.addOptimum(ctx))
 	floor := b.need(b.relaxation.least(ctx, nil, b.d))

@@ -30,6 +30,8 @@ type variable struct {
 	lower, upper float64
 	cost         float64
 	integer      bool
+	// rank above 0 says that branching on it pays only after those of lower rank.
+	rank int
 }
 
 type term struct {
@@ -50,14 +52,17 @@ type pair struct {
 	first, second int
 }
 
-// Note adds a comment to the head of the written model.
-func (m *Model) Note(text string) { m.notes = append(m.notes, text) }
+// Introduce puts a comment first in the written model.
+func (m *Model) Introduce(text string) { m.notes = append([]string{text}, m.notes...) }
+
+func (m *Model) note(text string) { m.notes = append(m.notes, text) }
 
 // AddConstant adds a constant to the objective. It is the cost of a variable fixed
 // at 1, because readers disagree on the formats' own ways to state one.
 func (m *Model) AddConstant(c float64) {
 	if c != 0 {
-		m.variables[m.addVariable("constant", 1, 1)].cost = c
+		v := m.addVariable("constant", 1, 1)
+		m.variables[v].cost = c
 	}
 }
 

@@ -42,7 +42,7 @@ type Evaluator struct {
 // Options control Solve.
 type Options struct {
 	TimeLimit time.Duration // zero is none
-	Start     []float64     // a feasible decision to return unless a better one is found
+	Start     []float64     // a decision to return unless it is infeasible or a better one is found
 	// Progress, if set, receives the state of the search, and the best objective that
 	// the engine claims, which may be of a decision that it has not yet handed over.
 	Progress func(state Result, claimed float64)
@@ -108,7 +108,7 @@ func (s *search) result() Result {
 
 func (s *search) run(ctx context.Context) error {
 	if s.Start != nil {
-		if _, err := s.evaluate(ctx, s.Start); err != nil {
+		if _, err := s.evaluate(ctx, s.Start); err != nil && !errors.Is(err, s.evaluator.Infeasible) {
 			return err
 		}
 	}

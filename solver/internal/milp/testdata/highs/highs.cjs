@@ -19,10 +19,12 @@ function print(line) {
   fs.writeSync(1, line + "\n");
 }
 
-// The solver writes mip_improving_solution_file to a file system of its own, so the
-// same lines are written to the real one from here.
-function incumbentWriter(highs, model) {
-  const path = model.options.get("mip_improving_solution_file");
+// The WebAssembly build has one thread and no files, and refuses the options for them.
+const refused = /^(?:threads|mip_improving_solution_file) *=.*\n/gm;
+
+// Writes mip_improving_solution_file as the real program does.
+function incumbentWriter(highs, model, settings) {
+  const path = /^mip_improving_solution_file *= *(\S+)/m.exec(settings)?.[1];
   if (!path) {
     return {};
   }
@@ -49,14 +51,15 @@ async function main() {
   }
   const model = highs.createModel();
   model.options.set({ output_flag: true });
-  if (options_file) {
-    model.options.read(fs.readFileSync(options_file, "utf8"));
+  const settings = options_file ? fs.readFileSync(options_file, "utf8") : "";
+  if (settings) {
+    model.options.read(settings.replace(refused, ""));
   }
   for (const [name, value] of Object.entries(options)) {
     model.options.read(`${name} = ${value}\n`);
   }
   model.readModel({ format, data: fs.readFileSync(model_file, format === "lp" ? "utf8" : null) });
-  const { status } = model.run(incumbentWriter(highs, model));
+  const { status } = model.run(incumbentWriter(highs, model, settings));
   if (solution_file) {
     fs.writeFileSync(solution_file, model.exportSolution(false));
   }
