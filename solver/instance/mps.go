@@ -38,13 +38,13 @@ type mpsParser struct {
 // the free form misjudges has a wrong number of fields somewhere, so it does fail.
 func parseMPS(l lines) (*model, error) {
 	l.marks = "*"
-	free := mpsParser{lines: l}
+	free := mpsParser{lines: l, model: model{file: l.file}}
 	err := free.parse()
 	if err == nil {
 		return &free.model, nil
 	}
 	reached := free.line
-	fixed := mpsParser{lines: l, fixed: true}
+	fixed := mpsParser{lines: l, model: model{file: l.file}, fixed: true}
 	switch fixedErr := fixed.parse(); {
 	case fixedErr == nil:
 		return &fixed.model, nil
@@ -55,7 +55,6 @@ func parseMPS(l lines) (*model, error) {
 }
 
 func (p *mpsParser) parse() error {
-	p.model.file = p.lines.file
 	p.sections, p.sets, p.rowLines = map[string]bool{}, map[string]string{}, map[string]int{}
 	for p.next() {
 		read := p.data

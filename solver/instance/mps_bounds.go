@@ -99,7 +99,7 @@ func (p *mpsParser) setBoundKind(j int, kind string) {
 // settleBounds applies the defaults, which depend on all of a column's bounds.
 func (p *mpsParser) settleBounds() error {
 	for j, given := range p.bounded {
-		c, at := &p.columns[j], place{p.model.file, given.last}
+		c, at := &p.columns[j], place{p.file, given.last}
 		switch {
 		case c.integer && given.last == 0:
 			c.upper = 1 // as for CBC, which reads MibS's files, and HiGHS

@@ -120,9 +120,9 @@ func (p *textParser) headerLine(level, bounded string, variables, rows *int) (r 
 		return r, fmt.Errorf("bounds of %s: %w", bounded, err)
 	}
 	if len(ends) == 2 {
-		return known(&Range{ends[0], ends[1]}), p.size.check()
+		return known(&Range{ends[0], ends[1]}), p.check()
 	}
-	return known(nil), p.size.check()
+	return known(nil), p.check()
 }
 
 // known returns r with its unknown ends as −inf and inf.
