@@ -13,6 +13,7 @@ import (
 	"github.com/tiebreak/tiebreak/internal/suggest"
 	"github.com/tiebreak/tiebreak/solver/behaviour"
 	"github.com/tiebreak/tiebreak/solver/internal/milp"
+	"github.com/tiebreak/tiebreak/solver/internal/search"
 )
 
 var installHints = map[Engine]string{
@@ -97,6 +98,10 @@ func (p *program) referee(b behaviour.Behaviour, m Method) milp.Evaluator {
 				return 0, err
 			}
 			return p.objective(ctx, x, extreme, DE)
+		},
+		Feasible: func(ctx context.Context) (bool, error) {
+			feasible, err := search.Feasible(ctx, p.model)
+			return feasible, explain(ctx, err)
 		},
 		Infeasible: ErrDecision,
 	}

@@ -31,6 +31,9 @@ func cbcArguments(dir string, m *Model, l limits) ([]string, error) {
 		"preprocess", "off", "heuristics", "off", "strong", "0", "cuts", "off",
 		"increment", tolerance, "integerTolerance", tolerance, "primalTolerance", tolerance,
 	}
+	if l.tolerance < usualTolerance {
+		arguments = append(arguments, "scaling", "off") // or the tolerance would hold only in scaled units
+	}
 	if l.time > 0 {
 		arguments = append(arguments, "timeMode", "elapsed", "seconds", number(l.time.Seconds()))
 	}

@@ -52,6 +52,7 @@ func TestFailureShowsLastOutput(t *testing.T) {
 		{CBC, "echo 'Current model not valid'", "no solution file (exit status 0); its last output was:\nCurrent model"},
 		{CBC, "echo 'Optimal - objective value 1' >solution.txt; head -c 40 /dev/zero >solution.bin", "does not have the model's"},
 		{CBC, "echo 'Stopped on difficulties - objective value 1 (no integer solution)' >solution.txt", `status "Stopped on difficulties"`},
+		{CBC, "echo 'Infeasible - objective value 0' >solution.txt", "finds no feasible decision, but there is one"},
 		{HiGHS, "exit 1", "no solution file (exit status 1); it printed nothing"},
 		{HiGHS, `printf 'Model status\nSolve error\n' >solution.txt`, `status "Solve error"`},
 		{HiGHS, `printf 'Model status\nTime limit reached\n' >solution.txt`, "with no time limit"},

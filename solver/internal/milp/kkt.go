@@ -115,7 +115,11 @@ func (b *builder) addKKT(r response, g []float64, sides []side, bounds []float64
 		}
 		switch {
 		case s.equal:
-			m.variables[multiplier].lower = -inf
+			// Two halves, because CBC can take an LP with a free multiplier for infeasible.
+			negative := m.addVariable("negdual_"+name, 0, inf)
+			for j, a := range s.y {
+				gradient[j] = append(gradient[j], term{negative, -a})
+			}
 		case b.bigM:
 			most := b.multiplierBigM(bounds[k], norm(g)/norm(s.y))
 			b.addSwitch(name, b.addSlack(name, s), multiplier, b.need(s.mostSlack()), most)

@@ -18,25 +18,20 @@ func (s *search) solveByCuts(ctx context.Context, m *master) error {
 			return err
 		}
 		x := s.decision(a)
-		// What the master should charge for x: its cut, or else the optimistic value.
-		var due float64
-		known := slices.IndexFunc(s.cuts, func(c Cut) bool { return slices.Equal(c.X, x) })
-		if known >= 0 {
-			due = s.cuts[known].Objective
-		} else {
-			if due, err = s.evaluator.Extreme(ctx, x, false); err != nil {
-				return s.blame(x, err)
-			}
-			due *= s.factor
+		due, isCut, err := s.due(ctx, x)
+		if err != nil {
+			return s.blame(x, err)
+		}
+		if math.Abs(a.objective-due) > s.roundoff(x, due) && (a.status == Optimal || a.objective < due) {
+			return s.mispriced(x, a.objective, due)
+		}
+		if !isCut {
 			cut := Cut{X: x}
 			if cut.Objective, err = s.evaluate(ctx, x); err != nil {
 				return s.blame(x, err)
 			}
 			s.cuts = append(s.cuts, cut)
 			m.addCut(cut)
-		}
-		if math.Abs(a.objective-due) > s.roundoff(x, due) && (a.status == Optimal || a.objective < due) {
-			return s.mispriced(x, a.objective, due)
 		}
 		if err := s.checkBound(); err != nil || a.status != Optimal {
 			return err
@@ -48,4 +43,14 @@ func (s *search) solveByCuts(ctx context.Context, m *master) error {
 		}
 		s.report(answer{bound: -inf})
 	}
+}
+
+// due returns what the master should charge for x: its cut if it has one, and otherwise
+// its optimistic value.
+func (s *search) due(ctx context.Context, x []float64) (due float64, isCut bool, err error) {
+	if i := slices.IndexFunc(s.cuts, func(c Cut) bool { return slices.Equal(c.X, x) }); i >= 0 {
+		return s.cuts[i].Objective, true, nil
+	}
+	due, err = s.evaluator.Extreme(ctx, x, false)
+	return due * s.factor, false, err
 }

@@ -88,6 +88,12 @@ func extremes(p Problem, x []float64) (phi, best, worst float64, err error) {
 func oracle(p Problem) Evaluator {
 	return Evaluator{
 		Infeasible: errNoResponse,
+		Feasible: func(context.Context) (bool, error) {
+			return slices.ContainsFunc(decisions(p.Instance), func(x []float64) bool {
+				_, _, _, err := extremes(p, x)
+				return err == nil
+			}), nil
+		},
 		Extreme: func(_ context.Context, x []float64, wantWorst bool) (float64, error) {
 			_, best, worst, err := extremes(p, x)
 			if wantWorst {

@@ -35,6 +35,8 @@ type Evaluator struct {
 	Objective func(ctx context.Context, x []float64) (float64, error)
 	// Extreme returns c·x + F_W if worst is set, and otherwise c·x + F_S.
 	Extreme func(ctx context.Context, x []float64, worst bool) (float64, error)
+	// Feasible reports whether there is any feasible decision.
+	Feasible func(ctx context.Context) (bool, error)
 	// Infeasible is what their errors wrap when x is no feasible decision.
 	Infeasible error
 }
@@ -117,8 +119,6 @@ func (s *search) run(ctx context.Context) error {
 		widen := s.state.Condition != "" && s.style.widening < mostWidening
 		var refuted *disagreement
 		switch {
-		case err == nil && s.state.Status == Infeasible && widen:
-			s.style.widening *= wideningStep
 		case !errors.As(err, &refuted):
 			return err
 		case refuted.cutOff && widen:
@@ -217,10 +217,7 @@ func (s *search) ask(ctx context.Context, m *Model) (answer, error) {
 	s.state.Nodes += a.nodes
 	s.state.Bound = max(s.state.Bound, a.bound)
 	if a.status == Infeasible {
-		if s.state.X != nil {
-			return answer{}, &disagreement{fmt.Sprintf("it finds no decision, but x = %v is one", s.state.X), true}
-		}
-		s.state.Status, s.state.Bound = Infeasible, inf
+		return answer{}, s.checkInfeasible(ctx)
 	}
 	if a.values == nil {
 		return a, s.checkBound()
@@ -278,6 +275,22 @@ func (s *search) roundoff(x []float64, objective float64) float64 {
 		size += math.Abs(v.Cost * x[j])
 	}
 	return agreement * max(1, size, math.Abs(objective))
+}
+
+func (s *search) checkInfeasible(ctx context.Context) error {
+	s.state.Bound = -inf
+	limited, cancel := s.limit(ctx)
+	defer cancel()
+	switch feasible, err := s.evaluator.Feasible(limited); {
+	case err != nil && limited.Err() != nil:
+		return nil
+	case err != nil:
+		return err
+	case feasible:
+		return &disagreement{"it finds no feasible decision, but there is one", true}
+	}
+	s.state.Status, s.state.Bound = Infeasible, inf
+	return nil
 }
 
 func (s *search) checkBound() error {

@@ -7,6 +7,10 @@
 const fs = require("node:fs");
 const { parseArgs } = require("node:util");
 
+// Optimise only the hottest functions. By default, compiling takes four times as long
+// as solving a small model.
+require("node:v8").setFlagsFromString("--wasm-tiering-budget=2000000000");
+
 const text = { type: "string" };
 const flags = {
   model_file: text, options_file: text, solution_file: text,
