@@ -48,12 +48,15 @@ func (p *program) decide(ctx context.Context, x []float64) (*decision, error) {
 
 // indifferent reports whether all responses cost the leader the same, to rounding error.
 func (d *decision) indifferent() bool {
-	const noise = 1e-10
-	terms := 0.0
+	// The error in a vertex is relative to its largest entry, or to the rows that
+	// cancelled to give it.
+	const noise, cancelled = 1e-10, 1e-13
+	terms, costs, size := 0.0, 0.0, 1.0
 	for j, v := range d.program.inst.Follower {
-		terms += math.Abs(v.LeaderCost) * (math.Abs(d.set.Best[j]) + math.Abs(d.set.Worst[j]))
+		entry := math.Abs(d.set.Best[j]) + math.Abs(d.set.Worst[j])
+		terms, costs, size = terms+math.Abs(v.LeaderCost)*entry, costs+math.Abs(v.LeaderCost), max(size, entry)
 	}
-	return d.FW-d.FS <= noise*terms
+	return d.FW-d.FS <= noise*terms+cancelled*costs*size
 }
 
 func (d *decision) round(ctx context.Context) (*polytope.Body, error) {

@@ -65,7 +65,7 @@ func (d *decision) evaluate(ctx context.Context, b behaviour.Behaviour) (Evaluat
 		e.FollowerValue, err = d.uniformFollowerValue(ctx)
 		return e, explain(ctx, err)
 	}
-	pi, _ := tilt(b, d.t)
+	pi := tilt(b, d.t)
 	estimate, err := d.estimate(ctx, pi)
 	if err != nil {
 		return e, explain(ctx, err)

@@ -16,12 +16,14 @@ const (
 	surveyStream
 )
 
+// custom is the family of a behaviour that the user made.
+const custom = "custom"
+
 // chains is the number of chains that share a sample.
 const chains = 4
 
 // tilt returns b's π at t, in the form in which the sampler inverts it exactly.
-// known is false for a π of the user's own.
-func tilt(b behaviour.Behaviour, t float64) (pi polytope.Tilt, known bool) {
+func tilt(b behaviour.Behaviour, t float64) polytope.Tilt {
 	gamma, m := b.Parameter(), 2*t-1
 	sided := func(power float64) polytope.Tilt {
 		if m >= 0 {
@@ -31,17 +33,17 @@ func tilt(b behaviour.Behaviour, t float64) (pi polytope.Tilt, known bool) {
 	}
 	switch b.Family() {
 	case "neutral":
-		return polytope.Tilt{}, true
+		return polytope.Tilt{}
 	case "gen-proportional":
-		return polytope.Power(b.Pi(-0.5, t), m, 1), true
+		return polytope.Power(b.Pi(-0.5, t), m, 1)
 	case "gen-fragile":
-		return polytope.Exponential(gamma * m), true
+		return polytope.Exponential(gamma * m)
 	case "gen-fragile-poly":
-		return sided(1 + gamma*math.Abs(m)), true
+		return sided(1 + gamma*math.Abs(m))
 	case "gen-sturdy":
-		return sided(math.Abs(m) / gamma), true
+		return sided(math.Abs(m) / gamma)
 	}
-	return polytope.Custom(func(v float64) float64 { return b.Pi(v-0.5, t) }), false
+	return polytope.Custom(func(v float64) float64 { return b.Pi(v-0.5, t) })
 }
 
 // coneGoal bounds the weight of F_W under a generalized behaviour by that on a cone.
@@ -56,7 +58,7 @@ func coneGoal(b behaviour.Behaviour, dim int) search.Goal {
 	at := func(step float64) (lower, upper float64) {
 		entry := &table[int(step)]
 		if !entry.filled {
-			pi, _ := tilt(b, step/steps)
+			pi := tilt(b, step/steps)
 			entry.lower, entry.upper = pi.ConeBounds(dim)
 			entry.filled = true
 		}
@@ -68,9 +70,9 @@ func coneGoal(b behaviour.Behaviour, dim int) search.Goal {
 	}
 }
 
-func (d *decision) objectivePlan(body *polytope.Body, stream uint64) polytope.Plan {
+func (d *decision) objectivePlan(body *polytope.Body) polytope.Plan {
 	s := d.program.settings
-	return polytope.Plan{Samples: (s.Samples + chains - 1) / chains, Thinning: body.Thinning(s.Thinning), Seed: s.Seed, Stream: stream}
+	return polytope.Plan{Samples: (s.Samples + chains - 1) / chains, Thinning: body.Thinning(s.Thinning), Seed: s.Seed, Stream: objectiveStream}
 }
 
 // sampleAverage returns the SAA objective of a generalized behaviour. The mean is held
@@ -83,8 +85,8 @@ func (d *decision) sampleAverage(ctx context.Context, b behaviour.Behaviour) (fl
 	if err != nil {
 		return 0, err
 	}
-	pi, _ := tilt(b, d.t)
-	estimate, err := body.Sample(ctx, pi, d.objectivePlan(body, objectiveStream))
+	pi := tilt(b, d.t)
+	estimate, err := body.Sample(ctx, pi, d.objectivePlan(body))
 	lower, upper := pi.ConeBounds(body.Dim())
 	return d.Cost(min(max(estimate.Mean, lower), upper)), err
 }
@@ -107,8 +109,8 @@ func (p *program) sampler(targets []target) search.Sampler {
 				continue
 			}
 			costs[i] = math.Inf(1)
-			floor, err := d.screen(ctx, targets[i].behaviour)
-			if err == nil && floor < toBeat {
+			promising, err := d.beats(ctx, targets[i].behaviour, toBeat)
+			if promising && err == nil {
 				costs[i], err = d.sampleAverage(ctx, targets[i].behaviour)
 			}
 			if err != nil {
@@ -119,20 +121,31 @@ func (p *program) sampler(targets []target) search.Sampler {
 	}
 }
 
-// screen returns a statistical lower bound on sampleAverage: see docs/sampling.md.
-func (d *decision) screen(ctx context.Context, b behaviour.Behaviour) (float64, error) {
-	pi, known := tilt(b, d.t)
-	if d.indifferent() || !known {
-		return d.Cost(0), nil
+// surveySamples is the length of each chain of a survey. A longer one costs more than
+// its closer floors save.
+const surveySamples = 128
+
+// beats reports whether sampleAverage may be less than cost. It tries a valid bound,
+// then a statistical one: see docs/sampling.md.
+func (d *decision) beats(ctx context.Context, b behaviour.Behaviour, cost float64) (bool, error) {
+	if d.indifferent() {
+		return d.Cost(0) < cost, nil
+	}
+	body, err := d.round(ctx)
+	if err != nil {
+		return false, err
+	}
+	pi := tilt(b, d.t)
+	lower, upper := pi.ConeBounds(body.Dim())
+	if d.Cost(lower) >= cost || d.Cost(upper) < cost || b.Family() == custom {
+		return d.Cost(lower) < cost, nil
 	}
 	if d.survey == nil {
-		body, err := d.round(ctx)
-		if err != nil {
-			return 0, err
-		}
-		if d.survey, err = body.Survey(ctx, d.objectivePlan(body, surveyStream)); err != nil {
-			return 0, err
+		plan := d.objectivePlan(body)
+		plan.Samples, plan.Stream = surveySamples, surveyStream
+		if d.survey, err = body.Survey(ctx, plan); err != nil {
+			return false, err
 		}
 	}
-	return d.Cost(d.survey.Floor(pi, d.program.settings.Samples)), nil
+	return d.Cost(d.survey.Floor(pi, d.program.settings.Samples)) < cost, nil
 }

@@ -169,3 +169,19 @@ func (p *LP) ReducedCost(j int) float64 {
 // Work returns a deterministic measure of the effort so far, in units of roughly a
 // nanosecond.
 func (p *LP) Work() int64 { return p.work }
+
+// Rates sets rates[k] to the rate at which column j moves with the non-basic
+// variable k, and to zero for a basic k. It has one entry a variable.
+func (p *LP) Rates(j int, rates []float64) {
+	clear(rates)
+	if !p.basic(j) {
+		rates[j] = 1
+		return
+	}
+	p.pivotRow(j)
+	for k := range rates {
+		if in := p.inside(k); !p.basic(in) {
+			rates[k] = p.rowEntry(in) * p.scale[j] * p.unscale[in]
+		}
+	}
+}

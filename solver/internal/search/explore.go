@@ -12,6 +12,10 @@ import (
 // rounded decision to be priced. It steers the search and decides no result.
 const integerTol = 1e-6
 
+// thinPreference favours a split along a thin direction, whose worth shows less in the
+// bound than in how few values it leaves.
+const thinPreference = 10
+
 // explore bounds the current node, which b made of a parent with the given bound.
 // If the node cannot be closed, it returns the node's own bound and its children,
 // the one to explore first in front.
@@ -96,13 +100,20 @@ func (t *tree) readPoint() int {
 		}
 	}
 	choice, best := -1, -1.0
-	for _, j := range t.s.m.integers {
+	for _, j := range t.whole {
 		v := t.lp.Value(j)
-		t.x[j] = math.Floor(v + 0.5)
-		if math.Abs(v-t.x[j]) <= integerTol || v < t.lo[j] || v > t.hi[j] {
+		rounded := math.Floor(v + 0.5)
+		if j < len(t.x) {
+			t.x[j] = rounded
+		}
+		if math.Abs(v-rounded) <= integerTol || v < t.lo[j] || v > t.hi[j] {
 			continue
 		}
-		if score := t.costs.score(j, v-math.Floor(v)); score > best {
+		score := t.costs.score(j, v-math.Floor(v))
+		if j >= len(t.x) {
+			score *= thinPreference
+		}
+		if score > best {
 			choice, best = j, score
 		}
 	}
@@ -118,7 +129,7 @@ func (t *tree) offer() error {
 
 // fixByReducedCost narrows each integer to the values that raise the bound by less than room.
 func (t *tree) fixByReducedCost(room float64) {
-	for _, j := range t.s.m.integers {
+	for _, j := range t.whole {
 		lo, hi := t.lo[j], t.hi[j]
 		if lo == hi {
 			continue

@@ -227,12 +227,20 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	weight := k.goal.Weight(m.T(phi))
 	byPair, byWeight := k.weight*pairs[1].gap, (weight-k.weight)*spread
 	enough := t.s.tolerance(t.lp.Objective()) / 4
-	if t.s.discrete || fractional {
-		// There is an integer to split instead, so a small error can wait.
-		enough = max(enough, Tune[0]*min(t.cutoff()-t.lp.Objective(), math.Abs(t.lp.Objective())))
+	// Where there is an integer to split instead, an error must be large enough to close
+	// the node. Splitting for less makes trees several times larger.
+	switch room := t.cutoff() - t.lp.Objective(); {
+	case room == inf:
+		if fractional {
+			enough = inf
+		}
+	case fractional:
+		enough = max(enough, 1.5*room)
+	case t.s.discrete:
+		enough = max(enough, 0.9*room)
 	}
 	switch {
-	case max(byPair, byWeight) <= enough:
+	case byPair+byWeight <= enough:
 		return children, satisfied, nil
 	case byPair >= byWeight:
 		return t.splitPair(pairs[1]), violated, nil
@@ -245,5 +253,4 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	return t.splitPhi(phi), violated, nil
 }
 
-var Tune = [8]float64{0.05}
 

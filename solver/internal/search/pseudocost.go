@@ -7,10 +7,12 @@ type pseudoCosts struct {
 	all [2]mean // stands in for a variable that has not been branched on
 }
 
+// mean is an average that forgets, since gains change with depth.
 type mean struct{ value, count float64 }
 
 func (m *mean) add(v float64) {
-	m.count++
+	const memory = 20
+	m.count = min(m.count+1, memory)
 	m.value += (v - m.value) / m.count
 }
 
@@ -27,7 +29,7 @@ func side(up bool) int {
 
 func (p *pseudoCosts) learn(b branch, gain float64) {
 	if b.distance > 0 && gain < inf {
-		rate := max(gain, 0) / max(b.distance, 0.05) // a tiny move says little of the rate
+		rate := max(gain, 0) / max(b.distance, 0.2) // a tiny move says little of the rate
 		p.of[b.j][side(b.up)].add(rate)
 		p.all[side(b.up)].add(rate)
 	}

@@ -93,11 +93,17 @@ func (r *relaxation) build(ctx context.Context) *lp.LP {
 }
 
 // newLeaderTree bounds c·x + F_S, and so every goal, by letting the leader choose y.
-func newLeaderTree(s *search) *tree {
+// It can also split along the given directions, on which x takes whole values.
+func newLeaderTree(s *search, directions [][]float64) *tree {
 	r := newRelaxation(s.m, 1)
 	r.limitWaste(r.copies[0], s.m.epsilon)
 	r.rest(r.copies[0], s.m.d)
+	var whole []int
+	for _, direction := range directions {
+		whole = append(whole, r.add(-inf, inf, term{0, direction}))
+	}
 	t := newTree(s, r, nil)
+	t.whole = append(whole, t.whole...)
 	t.lp.SetCost(slices.Concat(s.m.c, s.m.d))
 	return t
 }

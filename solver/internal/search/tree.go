@@ -67,6 +67,7 @@ type tree struct {
 	lp     *lp.LP
 	size   int // the relaxation's variables
 	lo, hi []float64
+	whole  []int // the variables that must be whole numbers
 	dirty  bool // propagation has something new to work on
 
 	trail, undo []change // the changes made since the root, and the bounds that they replaced
@@ -80,6 +81,7 @@ type tree struct {
 	queue    queue
 	overflow []*node
 	costs    pseudoCosts
+	trend    trend
 	x        []float64
 	effort   int64 // work outside the relaxation
 	err      error
@@ -88,7 +90,7 @@ type tree struct {
 func newTree(s *search, r *relaxation, k *kkt) *tree {
 	t := &tree{
 		s: s, kkt: k, lp: r.build(s.ctx), size: len(r.lo), lo: r.lo, hi: r.hi,
-		costs: newPseudoCosts(s.m.nx), x: make([]float64, s.m.nx),
+		whole: s.m.integers, costs: newPseudoCosts(len(r.lo)), x: make([]float64, s.m.nx),
 	}
 	t.restart()
 	return t
@@ -98,7 +100,7 @@ func newTree(s *search, r *relaxation, k *kkt) *tree {
 func (t *tree) restart() {
 	t.rewind(0)
 	t.queue = queue{{branch: branch{change: change{j: -1}}, bound: -inf}}
-	t.overflow, t.root = nil, nil
+	t.overflow, t.root, t.trend = nil, nil, trend{start: t.work()}
 }
 
 func (t *tree) work() int64 { return t.lp.Work() + t.effort }
@@ -175,6 +177,7 @@ func (t *tree) advance() error {
 	older := len(t.overflow)
 	t.dive(n.branch, n.bound, 0)
 	slices.Reverse(t.overflow[older:]) // the deepest node was parked first, and is taken next
+	t.trend.note(t.work(), t.floor())
 	return t.err
 }
 
