@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"go.temporal.io/sdk/temporal"
 
@@ -40,6 +41,15 @@ func (a *Activities) Check(ctx context.Context, trial Trial) error {
 	}
 	if err != nil {
 		return temporal.NewNonRetryableApplicationError(fmt.Sprintf("worker %s cannot serve the run: %v", a.self.Name, err), Failed, nil)
+	}
+	return nil
+}
+
+// Linger does nothing for a moment, which at an instance's end is a delay of that long.
+func (a *Activities) Linger(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+	case <-time.After(150 * time.Millisecond):
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ func runCells(ctx workflow.Context, s *InstanceState, pending []int) (err error)
 	ended := workflow.NewSelector(ctx)
 	inFlight, shown := 0, s.Tally
 	for err == nil && inFlight+len(pending) > 0 {
-		if inFlight <= s.InFlight/2 {
+		if inFlight <= s.InFlight/2 && len(pending) > 0 {
 			for ; inFlight < s.InFlight && len(pending) > 0; inFlight, pending = inFlight+1, pending[1:] {
 				cell := activities.Cell{Pass: s.Pass, Instance: s.Instance, Cell: pending[0]}
 				s.Tally.Solved++
@@ -66,6 +66,8 @@ func runCells(ctx workflow.Context, s *InstanceState, pending []int) (err error)
 					}
 				})
 			}
+		} else if inFlight <= leastInFlight && !ended.HasPending() {
+			linger(ctx)
 		}
 		if shown != s.Tally && !ended.HasPending() {
 			shown = s.Tally
@@ -79,6 +81,13 @@ func runCells(ctx workflow.Context, s *InstanceState, pending []int) (err error)
 		err = workflow.UpsertMemo(ctx, map[string]any{ProgressMemo: s})
 	}
 	return err
+}
+
+// linger keeps the workflow task open for a moment. The cells that end meanwhile then
+// share the next one, where each would cost the server a task of its own. Temporal holds
+// back only 100 events in this way, so it does not suit many cells in flight.
+func linger(ctx workflow.Context) {
+	_ = workflow.ExecuteLocalActivity(once(ctx, time.Minute), a.Linger).Get(ctx, nil) // nothing hangs on it
 }
 
 // failedAlone reports whether err is that of a step which has stored its own failure.

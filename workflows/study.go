@@ -19,10 +19,17 @@ import (
 )
 
 // Temporal ends a history at 51,200 events. An instance adds about 10 to the study's,
-// and a cell up to 7 to its instance's.
+// and a cell up to 8 to its instance's.
 const (
 	instancesInHistory = 2000
 	cellsInHistory     = 1000
+)
+
+// The bounds on an instance's cells in flight. The first holds the study's 62, and
+// Temporal allows 2,000.
+const (
+	leastInFlight = 64
+	mostInFlight  = 500
 )
 
 // ProgressMemo is the key of the memo in which a workflow shows its input as it stands,
@@ -119,13 +126,12 @@ func (s *StudyState) InstanceID(studyID string, instance int) string {
 }
 
 func startInstance(ctx workflow.Context, s *StudyState, instance, slots int) workflow.Future {
-	const least, most = 64, 500 // cells in flight; the first holds the study's 62
 	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 		WorkflowID: s.InstanceID(workflow.GetInfo(ctx).WorkflowExecution.ID, instance),
 	})
 	return workflow.ExecuteChildWorkflow(ctx, Instance, InstanceState{
 		Pass: s.Pass, Instance: instance, Cells: s.CellsEach,
-		InFlight: min(max(2*slots, least), most), HeartbeatTimeout: s.HeartbeatTimeout,
+		InFlight: min(max(2*slots, leastInFlight), mostInFlight), HeartbeatTimeout: s.HeartbeatTimeout,
 	})
 }
 
