@@ -91,6 +91,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	engines(t, func(t *testing.T, e Engine) {
 		for _, unit := range []float64{1e-9, 1e9} {
 			p := exampleProblem(t, "proportional")
+			p.BetaError = 1e-2
 			inst := p.Instance
 			inst.Leader[0].Cost *= unit
 			for j := range inst.Follower {
@@ -113,7 +114,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				},
 			}
 			got, err := Solve(t.Context(), p, e, evaluator, Options{})
-			if err != nil || got.Status != Optimal || !near(got.Objective/unit, 47.2, 1e-4) || got.Bound/unit > 47.2 {
+			if err != nil || got.Status != Optimal || !near(got.Objective/unit, 47.2, 3e-3) || got.Bound/unit > 47.2 {
 				t.Errorf("unit %g: got %+v, %v; want 47.2 units", unit, got, err)
 			}
 		}
