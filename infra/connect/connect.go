@@ -66,15 +66,6 @@ func Configured() bool {
 	return err != nil || profile.Address != ""
 }
 
-// Namespace returns the namespace that Dial's clients use.
-func Namespace() string {
-	profile, err := envconfig.LoadClientConfigProfile(envconfig.LoadClientConfigProfileOptions{})
-	if err != nil || profile.Namespace == "" {
-		return client.DefaultNamespace
-	}
-	return profile.Namespace
-}
-
 func dial(ctx context.Context, options client.Options) (client.Client, error) {
 	host, err := hostOf(options.HostPort)
 	if err != nil {

@@ -163,12 +163,10 @@ func TestAPIKeyAndNamespace(t *testing.T) {
 func TestProfile(t *testing.T) {
 	file := isolate(t)
 	require.False(t, Configured())
-	require.Equal(t, "default", Namespace())
 
 	address, stop := (&service{namespace: "lab"}).serve(t, anyPort)
 	require.NoError(t, os.WriteFile(file, []byte("[profile.default]\naddress = '"+address+"'\nnamespace = 'lab'\n"), 0o600))
 	require.True(t, Configured())
-	require.Equal(t, "lab", Namespace())
 	requireDial(t, "")
 
 	other, _ := (&service{namespace: "lab"}).serve(t, anyPort)
