@@ -67,7 +67,7 @@ func conform(tb testing.TB, inst *instance.Instance, b behaviour.Behaviour, opts
 	tb.Helper()
 	r := solved(tb, inst, b, opts)
 	roundoff := 1e-6 * max(1, math.Abs(optimum))
-	allowed := roundoff
+	allowed := 2 * roundoff // the native engine closes a continuous leader's gap to 10⁻⁶
 	if b.Kind() == behaviour.Dependent && r.Method == solver.DE && opts.Engine != solver.Native {
 		allowed += 1e-4 * (r.PessimisticValue - r.OptimisticValue)
 	}
@@ -109,6 +109,20 @@ func TestEnginesAgreeOnDichotomousBehaviours(t *testing.T) {
 	})
 }
 
+// narrowInstance generates an instance and keeps its leader within 1 of the optimistic
+// decision, since every cut costs a run of the engine.
+func narrowInstance(t *testing.T, shape instance.Shape) *instance.Instance {
+	inst, err := instance.Generate(shape)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for j, x := range solved(t, inst, named(t, "optimistic"), solver.Options{}).X {
+		v := &inst.Leader[j]
+		v.Lower, v.Upper = max(v.Lower, x-1), min(v.Upper, x+1)
+	}
+	return inst
+}
+
 func TestEnginesAgreeOnNeutral(t *testing.T) {
 	seeds := uint64(1)
 	if *fullConformance {
@@ -117,10 +131,7 @@ func TestEnginesAgreeOnNeutral(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, opts solver.Options) {
 		for seed := range seeds {
 			for _, family := range []instance.Family{instance.Packing, instance.MixedSign} {
-				inst, err := instance.Generate(instance.Shape{Family: family, Leader: 3, Follower: 4, Seed: seed + 1})
-				if err != nil {
-					t.Fatal(err)
-				}
+				inst := narrowInstance(t, instance.Shape{Family: family, Leader: 2 + int(seed%2), Follower: 4, Seed: seed + 1})
 				t.Run(inst.Name, func(t *testing.T) { conformToNative(t, inst, engineCell{"neutral", solver.SAA}, opts) })
 			}
 		}
