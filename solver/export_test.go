@@ -59,7 +59,7 @@ func exportedOptimum(t *testing.T, inst *instance.Instance, name string, opts so
 func awkwardCase() *instance.Instance {
 	inf := math.Inf(1)
 	return &instance.Instance{
-		Name: "two\nlines", LeaderMaximises: true, Constant: 7.5,
+		Name: "two\nlines", LeaderMaximises: true, Constant: 7.5, Phi: &instance.Range{Lower: 2, Upper: 8},
 		Leader: []instance.LeaderVariable{
 			{Name: "e1", Lower: -3, Upper: -1, Cost: -1, Integer: true},
 			{Name: "x[1]", Upper: inf, Cost: 2, Integer: true},
