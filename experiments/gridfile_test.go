@@ -67,6 +67,8 @@ func TestGridFileInEverySpelling(t *testing.T) {
 		"comments":        "# a grid\n---\n" + with("seed: 10", "seed: 10 # why not"),
 		"tabs":            with("    table", "\t  table", "  -", "\t-", "seed: ", "seed:\t"),
 		"only tabs":       with("    table", "\t\ttable", "  - ", "\t-\t"),
+		"a tab a level":   with("  ", "\t"),
+		"no-break spaces": with(" ", "\u00a0"),
 		"American":        with("behaviours", "behaviors"),
 		"letter case":     with("behaviours", "Behaviours", "optimistic", "OPTIMISTIC", "highs", "HiGHS", "true", "Yes", "90s", "90S"),
 		"hyphens":         with("_", "-"),

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,8 +37,25 @@ func (f yamlFile) parse(data []byte) (ast.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	// YAML forbids tabs as indentation, but editors insert them.
-	tokens := lexer.Tokenize(expandTabs(text))
+	text = spaces.ReplaceAllStringFunc(text, func(s string) string { return strings.ReplaceAll(s, "\u00a0", " ") })
+	// YAML forbids tabs as indentation, but editors insert them, at a width that the
+	// file does not state. A wrong one misaligns the keys of a table, which is an error.
+	root, err := f.tree(expandTabs(text, 8))
+	for _, width := range []int{4, 2} {
+		if err != nil && strings.Contains(text, "\t") {
+			if narrower, again := f.tree(expandTabs(text, width)); again == nil {
+				return narrower, nil
+			}
+		}
+	}
+	return root, err
+}
+
+// spaces finds where a no-break space, as copied from a web page, stands for a plain one.
+var spaces = regexp.MustCompile(`(?m)^[- \x{a0}]+|[:,][ \x{a0}]+`)
+
+func (f yamlFile) tree(text string) (ast.Node, error) {
+	tokens := lexer.Tokenize(text)
 	if err := f.vet(tokens); err != nil {
 		return nil, err
 	}
@@ -65,8 +83,7 @@ func (f yamlFile) parse(data []byte) (ast.Node, error) {
 	return root, nil
 }
 
-func expandTabs(text string) string {
-	const width = 8
+func expandTabs(text string, width int) string {
 	var out strings.Builder
 	for row := range strings.Lines(text) {
 		for column, r := 0, 0; r < len(row); r++ {

@@ -199,6 +199,19 @@ func TestCellThatKillsItsWorkers(t *testing.T) {
 	}))
 }
 
+func TestDetachedRunThatHaltsSaysWhy(t *testing.T) {
+	d := newDesk(t)
+	site := " --temporal " + d.serve()
+	d.start("worker --slots 1" + site).awaitOutput("polling")
+	require.NoError(t, os.MkdirAll(filepath.Join(d.dir, ".tiebreak", "store"), 0o777))
+	obstacle := d.write(".tiebreak/store/results", "a file where a folder belongs")
+	d.do(0, "run --name g --instances in --behaviours optimistic --detach"+site)
+	d.await("the run to stop", func() bool { return d.status("g"+site).State != launch.Running })
+	require.Regexp(t, `failed.*\nStopped by: worker \S+: the store cannot be used`, d.do(0, "status g"+site))
+	require.NoError(t, os.Remove(obstacle))
+	require.Contains(t, d.do(0, "resume g"+site), "2 of 2 cells done")
+}
+
 func TestProgress(t *testing.T) {
 	status := &launch.Status{State: launch.Running, Total: 200, Done: 49, Failed: 1, Remaining: 7200}
 	const want = "49/200 cells (25%), 1 failed, about 2.0 h left"

@@ -44,6 +44,9 @@ Temporal service that is not named or cannot be reached shows as unfinished.`,
 		if s.Waiting != "" {
 			text += "Waiting: " + s.Waiting + "\n"
 		}
+		if s.Error != "" {
+			text += "Stopped by: " + s.Error + "\n"
+		}
 		if s.Summary != nil {
 			text += "\n" + summaryTable(s.Summary)
 		}

@@ -146,6 +146,18 @@ func (p *pass) wait(ctx context.Context, c client.Client) (*summary.Summary, err
 	}
 }
 
+// whyHalted returns the error that ended the last pass with a workflow ID, or "".
+func whyHalted(ctx context.Context, c client.Client, id string) string {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	last, err := c.DescribeWorkflowExecution(ctx, id, "")
+	info := last.GetWorkflowExecutionInfo()
+	if err != nil || info.GetStatus() != enums.WORKFLOW_EXECUTION_STATUS_FAILED {
+		return ""
+	}
+	return causeOf(c.GetWorkflow(ctx, id, info.GetExecution().GetRunId()).Get(ctx, nil))
+}
+
 // causeOf strips a workflow's error of the workflows and activities it passed through.
 func causeOf(err error) string {
 	if cause, ok := errors.AsType[*temporal.ApplicationError](err); ok {

@@ -20,7 +20,7 @@ type State string
 const (
 	Running     State = "running"
 	Done        State = "done"        // every cell is stored, and so is the report
-	Failed      State = "failed"      // all was tried, and something failed
+	Failed      State = "failed"      // all was tried and something failed, or an error stopped the run
 	Cancelled   State = "cancelled"   // by `tiebreak cancel`
 	Interrupted State = "interrupted" // work is left, and no pass is under way
 	Unfinished  State = "unfinished"  // work is left, and its Temporal service was not asked
@@ -42,6 +42,8 @@ type Status struct {
 	Failures  []experiments.Failure `json:"failures"` // the first few
 	// Waiting says what holds the run up, if anything is known to.
 	Waiting string `json:"waiting,omitempty"`
+	// Error is what stopped the whole run, such as a full disk, while Temporal remembers it.
+	Error string `json:"error,omitempty"`
 
 	// Summary is nil while the run is running.
 	Summary *summary.Summary `json:"-"`
@@ -67,10 +69,16 @@ func (s Site) Glance(ctx context.Context, link *Link, run *experiments.Run) (*St
 }
 
 func (s Site) status(ctx context.Context, link *Link, run *experiments.Run, thorough bool) (*Status, error) {
+	var halt string
 	if link != nil {
-		if status, err := s.live(ctx, link, run); status != nil || err != nil {
+		storeID, err := roster.StoreID(ctx, s.Store)
+		if err != nil {
+			return nil, err
+		}
+		if status, err := s.live(ctx, link, storeID, run); status != nil || err != nil {
 			return status, err
 		}
+		halt = whyHalted(ctx, link, workflowID(storeID, run.Name()))
 	}
 	reported, err := summary.Stored(ctx, s.Store, run)
 	if err != nil {
@@ -96,6 +104,8 @@ func (s Site) status(ctx context.Context, link *Link, run *experiments.Run, thor
 		status.State = Failed
 	case last.Cancelled:
 		status.State = Cancelled
+	case reported == nil && halt != "":
+		status.State, status.Error = Failed, halt
 	case reported == nil && !last.Attended && (link == nil || !s.Remote()):
 		status.State = Unfinished
 	default:
@@ -105,11 +115,7 @@ func (s Site) status(ctx context.Context, link *Link, run *experiments.Run, thor
 }
 
 // live returns the status of a run that is under way, or nil.
-func (s Site) live(ctx context.Context, c client.Client, run *experiments.Run) (*Status, error) {
-	storeID, err := roster.StoreID(ctx, s.Store)
-	if err != nil {
-		return nil, err
-	}
+func (s Site) live(ctx context.Context, c client.Client, storeID string, run *experiments.Run) (*Status, error) {
 	status, err := watch(ctx, c, workflowID(storeID, run.Name()), run)
 	if status == nil || err != nil {
 		return nil, err
