@@ -46,8 +46,9 @@ type builder struct {
 	x   []int // the leader's variables
 	phi int
 
-	multipliers []float64 // bounds on the follower's, once they are needed
-	unbounded   bool      // a bound that the model needs is infinite
+	multipliers []float64       // bounds on the follower's, once they are needed
+	mostSlacks  map[int]float64 // by constraint, once they are needed
+	unbounded   bool            // a bound that the model needs is infinite
 	guesses     []string
 	master      *master // for a generalized behaviour
 }
@@ -68,7 +69,7 @@ func Build(ctx context.Context, p Problem, bigM bool, cuts []Cut) (*Model, error
 // build guesses bounds on variables only if the model turns out to need them.
 func build(ctx context.Context, p Problem, s style) (*builder, error) {
 	for _, boxed := range []bool{false, true} {
-		b := &builder{Problem: p, style: s, model: &Model{name: p.Instance.Name}}
+		b := &builder{Problem: p, style: s, model: &Model{name: p.Instance.Name}, mostSlacks: map[int]float64{}}
 		b.relaxation, b.constraints = newRelaxation(p.Instance), followerConstraints(p.Instance)
 		b.c, b.d, b.e = costs(p.Instance)
 		b.boundRelaxation(ctx, boxed)

@@ -1,6 +1,7 @@
 package milp
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -29,6 +30,8 @@ func cbcArguments(dir string, m *Model, l limits) ([]string, error) {
 	arguments := []string{modelFile,
 		// CBC 2.10 crashes on these SOS1 models with any of the four on.
 		"preprocess", "off", "heuristics", "off", "strong", "0", "cuts", "off",
+		// Off: CBC heeds neither the clock nor an interrupt while it fathoms a subtree.
+		"depthMiniBab", "-999",
 		"increment", tolerance, "integerTolerance", tolerance, "primalTolerance", tolerance,
 	}
 	if l.tolerance < usualTolerance {
@@ -94,12 +97,15 @@ func readCBCFiles(dir string, m *Model, interrupted bool, a *answer) error {
 		return errors.New("it wrote no solution file")
 	}
 	line, _, _ := strings.Cut(string(data), "\n")
-	status, _, _ := strings.Cut(line, " - objective value")
+	status, stated, _ := strings.Cut(line, " - objective value")
 	optimal := status == "Optimal"
 	if optimal || strings.HasPrefix(status, "Stopped on") && !strings.Contains(status, "no integer solution") {
-		if a.values, err = readCBCValues(filepath.Join(dir, cbcValuesFile), len(m.variables)); err == nil {
-			a.objective = m.objective(a.values)
-		} else if !interrupted {
+		values, err1 := readCBCValues(filepath.Join(dir, cbcValuesFile), len(m.variables))
+		objective, err2 := strconv.ParseFloat(strings.TrimSpace(stated), 64)
+		if err = cmp.Or(err1, err2); err == nil {
+			err = a.take(m, values, objective)
+		}
+		if err != nil && !interrupted {
 			return err
 		}
 	}

@@ -52,6 +52,7 @@ type Engine struct {
 type limits struct {
 	time      time.Duration // 0 is none
 	tolerance float64       // on rows and on integrality
+	plain     bool          // without the options that only some builds have
 }
 
 // answer is what an engine claims.
@@ -61,6 +62,19 @@ type answer struct {
 	objective float64   // +Inf without a solution
 	bound     float64
 	nodes     int64
+	// refused is set when the engine did not know an option that a plain run leaves out.
+	refused bool
+}
+
+// take records a solution. The engine's own figure for it shows whether it read the
+// model as we wrote it.
+func (a *answer) take(m *Model, values []float64, stated float64) error {
+	objective := m.objective(values)
+	if !(math.Abs(objective-stated) <= agreement*max(1, math.Abs(objective))) {
+		return fmt.Errorf("it states the objective %.9g for a solution that costs %.9g", stated, objective)
+	}
+	a.values, a.objective = values, objective
+	return nil
 }
 
 // run solves m in a process of its own. When ctx ends it returns what the engine had
@@ -101,7 +115,7 @@ func (e Engine) run(ctx context.Context, m *Model, l limits, watch func(answer))
 		err = errors.New("it stopped early, with no time limit")
 	}
 	if err != nil {
-		return answer{}, fmt.Errorf("%s failed: %w; %s", e.name, err, log.tail())
+		return answer{refused: a.refused}, fmt.Errorf("%s failed: %w; %s", e.name, err, log.tail())
 	}
 	// An LP that is cut short can pass for an infeasible one.
 	if a.status == Infeasible && l.time > 0 && time.Since(began) >= l.time {

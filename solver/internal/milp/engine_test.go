@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tiebreak/tiebreak/internal/testenv"
 	"github.com/tiebreak/tiebreak/solver/instance"
 )
 
@@ -201,8 +202,29 @@ func TestCutShortIncumbentIsPassedOver(t *testing.T) {
 	m.variables[0].cost = 2
 	m.addVariable("y", 0, 99)
 	var a answer
-	readHighsSolutions("Objective 8\n# Columns 2\nx 4\ny 11\nObjective 6\n# Columns 2\nx 3\ny 12\nObjective 2\n# Columns 2\nx 1\ny 1", m, &a)
-	if a.objective != 6 || a.values[1] != 12 {
-		t.Errorf("got %+v, want the second solution", a)
+	err := readHighsSolutions("Objective 8\n# Columns 2\nx 4\ny 11\nObjective 6\n# Columns 2\nx 3\ny 12\nObjective 2\n# Columns 2\nx 1\ny 1", m, &a)
+	if err != nil || a.objective != 6 || a.values[1] != 12 {
+		t.Errorf("got %+v, %v; want the second solution", a, err)
+	}
+}
+
+func TestMisstatedObjectiveIsAnError(t *testing.T) {
+	engines(t, func(t *testing.T, e Engine) {
+		p := exampleProblem(t, "pessimistic")
+		e.path = script(t, "'"+e.path+`' "$@"; sed '/bjective/s/58/57/' solution.txt >edited; mv edited solution.txt`)
+		if _, err := Solve(t.Context(), p, e, oracle(p), Options{}); err == nil || !strings.Contains(err.Error(), "57 for a solution that costs 58") {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
+func TestHiGHSThatLacksAnOption(t *testing.T) {
+	p := exampleProblem(t, "pessimistic")
+	old := script(t, `if grep -q mip_improving options.txt; then
+	echo 'ERROR:   getOptionIndex: Option "mip_improving_solution_file" is unknown'; exit 255
+fi
+exec '`+testenv.Program(t, "highs")+`' "$@"`)
+	if got, err := Solve(t.Context(), p, HiGHS(old), oracle(p), Options{}); err != nil || got.Status != Optimal || got.Objective != 58 {
+		t.Errorf("got %+v, %v; want 58", got, err)
 	}
 }

@@ -3,9 +3,11 @@ package milp
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -28,8 +30,10 @@ func highsArguments(dir string, _ *Model, l limits) ([]string, error) {
 	if l.time > 0 {
 		arguments = append(arguments, "--time_limit", number(l.time.Seconds()))
 	}
-	options := fmt.Sprintf("threads = 1\nmip_rel_gap = 0\nmip_abs_gap = %g\nmip_feasibility_tolerance = %g\n"+
-		"mip_improving_solution_file = %s\n", l.tolerance, l.tolerance, highsIncumbentsFile)
+	options := fmt.Sprintf("mip_rel_gap = 0\nmip_abs_gap = %g\nmip_feasibility_tolerance = %g\n", l.tolerance, l.tolerance)
+	if !l.plain { // old releases and WebAssembly builds refuse these
+		options += "threads = 1\nmip_improving_solution_file = " + highsIncumbentsFile + "\n"
+	}
 	return arguments, os.WriteFile(filepath.Join(dir, highsOptionsFile), []byte(options), 0o600)
 }
 
@@ -37,10 +41,12 @@ var (
 	// highsProgress matches the nodes, bound and incumbent in a line of the search's table.
 	highsProgress = regexp.MustCompile(`^ ?[A-Za-z]? +(\d+)([km]?) +\S+ +\S+ +[\d.]+% +(\S+) +([^\s*]+)`)
 	highsReport   = regexp.MustCompile(`^  (Dual bound|Nodes) +(\S+)$`)
+	highsRefusal  = regexp.MustCompile(`["'](threads|mip_improving_solution_file)["']`)
 	highsCounts   = map[string]int64{"": 1, "k": 1e3, "m": 1e6}
 )
 
 func readHighsLine(line string, a *answer) {
+	a.refused = a.refused || highsRefusal.MatchString(line)
 	if f := highsProgress.FindStringSubmatch(line); f != nil {
 		if nodes, err := strconv.ParseInt(f[1], 10, 64); err == nil {
 			a.nodes = nodes * highsCounts[f[2]]
@@ -63,7 +69,7 @@ func readHighsLine(line string, a *answer) {
 func readHighsFiles(dir string, m *Model, interrupted bool, a *answer) error {
 	if interrupted {
 		if data, err := os.ReadFile(filepath.Join(dir, highsIncumbentsFile)); err == nil {
-			readHighsSolutions(string(data), m, a)
+			return readHighsSolutions(string(data), m, a)
 		}
 		return nil
 	}
@@ -77,7 +83,9 @@ func readHighsFiles(dir string, m *Model, interrupted bool, a *answer) error {
 		return errors.New("its solution file does not start with the model status")
 	}
 	if _, primal, ok := strings.Cut(rest, "# Primal solution values\nFeasible\n"); ok {
-		readHighsSolutions(primal, m, a)
+		if err := readHighsSolutions(primal, m, a); err != nil {
+			return err
+		}
 	}
 	switch status, _, _ := strings.Cut(rest, "\n"); status {
 	case "Optimal":
@@ -96,7 +104,7 @@ func readHighsFiles(dir string, m *Model, interrupted bool, a *answer) error {
 
 // readHighsSolutions takes the last whole solution in text. Each is "Objective v",
 // "# Columns n", and a line "name value" for each variable.
-func readHighsSolutions(text string, m *Model, a *answer) {
+func readHighsSolutions(text string, m *Model, a *answer) error {
 	lines := strings.Split(strings.ReplaceAll(text, "\r", ""), "\n")
 	heading := fmt.Sprint("# Columns ", len(m.variables))
 	for i := len(lines) - len(m.variables) - 2; i >= 0; i-- {
@@ -111,8 +119,19 @@ func readHighsSolutions(text string, m *Model, a *answer) {
 			}
 		}
 		if len(values) == len(m.variables) {
-			a.values, a.objective = values, m.objective(values)
-			return
+			return a.take(m, values, highsObjective(lines[:i]))
 		}
 	}
+	return nil
+}
+
+// highsObjective returns the last objective in lines, or NaN.
+func highsObjective(lines []string) float64 {
+	for _, line := range slices.Backward(lines) {
+		field, ok := strings.CutPrefix(line, "Objective ")
+		if v, err := strconv.ParseFloat(field, 64); ok && err == nil {
+			return v
+		}
+	}
+	return math.NaN()
 }

@@ -83,9 +83,12 @@ type side struct {
 
 func (b *builder) sides(ctx context.Context, r response) []side {
 	var sides []side
-	for _, c := range b.constraints {
+	for k, c := range b.constraints {
 		sides = append(sides, side{c, append(product(1, c.x, b.x), product(1, c.y, r.y)...), func() float64 {
-			return c.rhs - b.relaxation.least(ctx, c.x, c.y)
+			if _, known := b.mostSlacks[k]; !known {
+				b.mostSlacks[k] = c.rhs - b.relaxation.least(ctx, c.x, c.y)
+			}
+			return b.mostSlacks[k]
 		}})
 	}
 	return sides

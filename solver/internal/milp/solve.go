@@ -79,6 +79,7 @@ type search struct {
 	deadline  time.Time // zero is none
 	style     style
 	tolerance float64
+	plain     bool
 
 	state Result
 	cuts  []Cut
@@ -203,7 +204,7 @@ func (s *search) solveOnce(ctx context.Context, m *Model) error {
 
 // ask runs the engine for the time that is left, and records its bound.
 func (s *search) ask(ctx context.Context, m *Model) (answer, error) {
-	l := limits{tolerance: s.tolerance}
+	l := limits{tolerance: s.tolerance, plain: s.plain}
 	if !s.deadline.IsZero() {
 		l.time = time.Until(s.deadline).Truncate(time.Millisecond)
 	}
@@ -211,6 +212,10 @@ func (s *search) ask(ctx context.Context, m *Model) (answer, error) {
 		return answer{}, nil
 	}
 	a, err := s.engine.run(ctx, m, l, s.report)
+	if err != nil && a.refused && !s.plain {
+		s.plain = true
+		return s.ask(ctx, m)
+	}
 	if err != nil {
 		return answer{}, err
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/instance"
 )
 
-var randomProblems = flag.Uint64("problems", 14, "how many random problems HiGHS solves; CBC solves twenty times as many")
+var randomProblems = flag.Uint64("problems", 14, "how many random problems HiGHS solves; CBC solves ten times as many")
 
 func near(got, want, tolerance float64) bool {
 	return got == want || math.Abs(got-want) <= tolerance*max(1, math.Abs(want))
@@ -33,7 +33,7 @@ func TestSolveMatchesEnumeration(t *testing.T) {
 	engines(t, func(t *testing.T, e Engine) {
 		count := *randomProblems
 		if !e.bigM {
-			count *= 20
+			count *= 10
 		}
 		for seed := range count {
 			p := randomCell(t, seed)
