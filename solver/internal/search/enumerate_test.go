@@ -15,7 +15,7 @@ import (
 
 // smallInstance has mixed signs, every sense of row, negative bounds, and enough
 // zeros and repeats to make ties and degeneracy the rule. Where a bound on y is
-// infinite, a row takes its place.
+// infinite, a row takes its place, or else only the follower's cost holds y back.
 func smallInstance(rng *rand.Rand, continuous bool) *instance.Instance {
 	packing := rng.IntN(4) == 0
 	number := func() float64 { return float64((rng.IntN(9) - 4) * min(rng.IntN(4), 1)) }
@@ -44,6 +44,8 @@ func smallInstance(rng *rand.Rand, continuous bool) *instance.Instance {
 		unit[j] = 1
 		if rng.IntN(3) == 0 {
 			inst.FollowerRows = append(inst.FollowerRows, instance.Row{Sense: instance.AtMost, RHS: v.Upper, X: numbers(nx), Y: unit})
+			v.Upper = inf
+		} else if v.Cost > 0 && j == 0 && rng.IntN(2) == 0 {
 			v.Upper = inf
 		}
 		if !packing && rng.IntN(6) == 0 {

@@ -37,8 +37,8 @@ func (t *tree) explore(b branch, parent float64) (children [2]branch, bound floa
 	}
 	status, err := t.lp.SolveBelow(t.cutoff())
 	if errors.Is(err, lp.ErrNumerical) || err == nil && status == lp.Unbounded {
-		children, err = t.splitBlindly(err)
-		return children, parent, err == nil, err
+		children, split, err = t.splitBlindly(err)
+		return children, parent, split, err
 	}
 	if err != nil {
 		return children, 0, false, err
@@ -190,23 +190,28 @@ func (t *tree) splitAround() (children [2]branch, ok bool) {
 
 // splitBlindly splits a node whose relaxation is unbounded or, if cause is set,
 // could not be solved.
-func (t *tree) splitBlindly(cause error) ([2]branch, error) {
+func (t *tree) splitBlindly(cause error) (children [2]branch, split bool, err error) {
 	if t.kkt != nil {
+		for _, p := range t.kkt.programs {
+			if _, ok, err := t.check(p); !ok && !errors.Is(err, lp.ErrNumerical) {
+				return children, false, err
+			}
+		}
 		if children, ok := t.splitAnyPair(); ok {
-			return children, nil
+			return children, true, nil
 		}
 	}
 	for _, j := range t.s.m.integers {
 		lo, hi := t.lo[j], t.hi[j]
 		if lo < hi && (t.kkt == nil || hi-lo < inf) {
 			down, up := t.splitAt(j, middle(lo, hi))
-			return [2]branch{down, up}, nil
+			return [2]branch{down, up}, true, nil
 		}
 	}
 	if cause == nil {
 		cause = fmt.Errorf("%w: the objective has no limit; give the leader's variables finite bounds", ErrUnbounded)
 	}
-	return [2]branch{}, cause
+	return children, false, cause
 }
 
 // middle returns a whole number in [lo, hi) that halves a finite range, and moves

@@ -252,5 +252,3 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	}
 	return t.splitPhi(phi), violated, nil
 }
-
-

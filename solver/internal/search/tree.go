@@ -11,6 +11,8 @@ const (
 	// diveNodes is how many nodes are explored depth first, where a warm start is
 	// cheapest, before the tree returns to its least bound.
 	diveNodes = 100
+	// maxBarren limits how much longer dives grow while there is no decision.
+	maxBarren = 20
 	// maxQueued bounds memory: beyond it, new nodes are taken last in, first out.
 	maxQueued = 200_000
 )
@@ -67,14 +69,16 @@ type tree struct {
 	lp     *lp.LP
 	size   int // the relaxation's variables
 	lo, hi []float64
-	whole  []int // the variables that must be whole numbers
-	dirty  bool // propagation has something new to work on
+	whole  []int     // the variables that must be whole numbers
+	reach  []float64 // of each row; see roundSafely
+	dirty  bool      // propagation has something new to work on
 
 	trail, undo []change // the changes made since the root, and the bounds that they replaced
 	from        *path    // of the node at which the dive began
 	fromLength  int      // its length in the trail
 	parked      []change // the rest of the trail, shared by the nodes that a dive leaves
 	left        int      // nodes that the dive may still explore
+	barren      int      // dives made with no decision known; each lengthens the next
 	bases       []*lp.Basis
 	root        *lp.Basis
 
@@ -89,7 +93,7 @@ type tree struct {
 
 func newTree(s *search, r *relaxation, k *kkt) *tree {
 	t := &tree{
-		s: s, kkt: k, lp: r.build(s.ctx), size: len(r.lo), lo: r.lo, hi: r.hi,
+		s: s, kkt: k, lp: r.build(s.ctx), size: len(r.lo), lo: r.lo, hi: r.hi, reach: r.reach(),
 		whole: s.m.integers, costs: newPseudoCosts(len(r.lo)), x: make([]float64, s.m.nx),
 	}
 	t.restart()
@@ -173,10 +177,15 @@ func (t *tree) advance() error {
 		t.lp.Restore(t.root)
 	}
 	t.from, t.fromLength, t.parked = &n.path, len(t.trail), nil
-	t.left, t.dirty = diveNodes, true
+	t.left, t.dirty = diveNodes*(1+t.barren), true
 	older := len(t.overflow)
 	t.dive(n.branch, n.bound, 0)
 	slices.Reverse(t.overflow[older:]) // the deepest node was parked first, and is taken next
+	if t.cutoff() < inf {
+		t.barren = 0
+	} else if t.barren = min(t.barren+1, maxBarren); t.barren == 1 && t.err == nil && len(t.queue) > 0 {
+		t.err = t.roundSafely()
+	}
 	t.trend.note(t.work(), t.floor())
 	return t.err
 }
