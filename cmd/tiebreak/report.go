@@ -57,8 +57,8 @@ only the store. A run that has not finished gets a partial report of what is sto
 			return err
 		}
 		if !counts.Complete() {
-			fmt.Fprintf(cmd.ErrOrStderr(), "The report is partial: %d of %d cells are done, %d failed, and %d decisions are not cross-evaluated.\n",
-				counts.Done, counts.Total, counts.Failed, counts.Unpriced)
+			fmt.Fprintf(cmd.ErrOrStderr(), "The report is partial: %d of %d cells done, %d failed, %s left to cross-evaluate.\n",
+				counts.Done, counts.Total, counts.Failed, summary.Count(counts.Unpriced, "decision"))
 		}
 		text := fmt.Sprintf("Wrote %d files to %s\n", len(files), out)
 		if _, ok := files["index.html"]; ok {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/experiments"
 	"github.com/tiebreak/tiebreak/infra/store"
+	"github.com/tiebreak/tiebreak/internal/launch"
 	"github.com/tiebreak/tiebreak/internal/studydata"
 	"github.com/tiebreak/tiebreak/internal/suggest"
 	"github.com/tiebreak/tiebreak/internal/summary"
@@ -155,9 +156,6 @@ func dryRun(cmd *cobra.Command, run *experiments.Run) error {
 	if err != nil {
 		return err
 	}
-	s := summary.Of(results)
-	instances, each := run.Size()
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Run %s: %d instances × %d = %d cells, %d stored, %d to do.\n",
-		run.Name(), instances, each, s.Total, s.Done, s.Total-s.Done)
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), launch.Outline(run, summary.Of(results).Done))
 	return err
 }

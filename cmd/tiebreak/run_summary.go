@@ -34,10 +34,11 @@ func summaryTable(s *summary.Summary) string {
 	}
 	fmt.Fprintf(&text, "\nPreparing the instances took another %.2f s.\n", s.PrepareSeconds)
 	if all.TimeLimit > 0 {
-		fmt.Fprintf(&text, "%d cells ran out of time; `tiebreak resume` with a longer --time-limit goes on from their best x.\n", all.TimeLimit)
+		fmt.Fprintf(&text, "%s ran out of time; `tiebreak resume` with a longer --time-limit goes on from the best x.\n",
+			summary.Count(all.TimeLimit, "cell"))
 	}
 	if s.PoorlyMixed > 0 {
-		fmt.Fprintf(&text, "In %d cells, marked poorly_mixed, %s.\n", s.PoorlyMixed, poorMixing)
+		fmt.Fprintf(&text, "In %s, marked poorly_mixed, %s.\n", summary.Count(s.PoorlyMixed, "cell"), poorMixing)
 	}
 	return text.String()
 }

@@ -198,11 +198,17 @@ func (l *launcher) startPass(ctx context.Context, c client.Client, id, queue str
 	if err != nil {
 		return nil, fmt.Errorf("starting the run: %w", err)
 	}
-	total := state.Instances * state.CellsEach
-	l.Say(fmt.Sprintf("Run %s: %d instances × %d = %d cells, %d stored, %d to do.",
-		state.Run, state.Instances, state.CellsEach, total, state.Stored, total-state.Stored))
+	l.Say(Outline(l.Run, l.stored))
 	l.mine, l.limitSet = &pass{StudyState: state, id: id, runID: execution.GetRunID(), queue: queue}, true
 	return l.mine, nil
+}
+
+// Outline says in a sentence how much there is to do, when so many cells are stored.
+func Outline(run *experiments.Run, stored int) string {
+	instances, each := run.Size()
+	total := instances * each
+	return fmt.Sprintf("Run %s: %s × %d = %s, %d stored, %d to do.",
+		run.Name(), summary.Count(instances, "instance"), each, summary.Count(total, "cell"), stored, total-stored)
 }
 
 // reopen clears away what earlier passes left in the store, apart from their results.
@@ -242,7 +248,7 @@ func (l *launcher) follow(ctx context.Context, c client.Client, p *pass) (*summa
 			case status != nil:
 				l.Show(status)
 			}
-			delay = min(max(soonest, 20*time.Since(began)), latest) // a large run is asked less often
+			delay = min(max(soonest, 5*time.Since(began)), latest) // a large run is asked less often
 		}
 	})
 	return p.wait(ctx, c)

@@ -5,6 +5,7 @@ package summary
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/tiebreak/tiebreak/experiments"
 	"github.com/tiebreak/tiebreak/solver"
@@ -45,6 +46,14 @@ var kinds = []string{behaviour.Fixed: "fixed", behaviour.Dependent: "decision-de
 
 // Complete reports whether nothing is left to solve or to price.
 func (s *Summary) Complete() bool { return s.Done == s.Total && s.Unpriced == 0 }
+
+// Count returns a phrase such as "1 cell" or "2 cells".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
 
 // Of summarises results.
 func Of(r *experiments.Results) *Summary {
