@@ -60,25 +60,12 @@ insteadOf = https://`+module+"\n")
 	return o, url, o.run(origin, "git", "rev-parse", "--short=12", "HEAD")
 }
 
-func TestInstallFromAClone(t *testing.T) {
+func TestInstall(t *testing.T) {
 	t.Parallel()
 	o, url, commit := publish(t)
-	clone, bin := t.TempDir(), t.TempDir()
-	o.run(clone, "git", "clone", "--quiet", url, ".")
-	o.env = append(o.env, "GOBIN="+bin)
-	o.run(clone, "go", "install", "./cmd/tiebreak")
-	requireWorks(t, bin, commit)
-}
-
-func TestInstallByModulePath(t *testing.T) {
-	t.Parallel()
-	o, _, commit := publish(t)
-	if _, err := o.try(testenv.Root(), "go", "mod", "graph"); err != nil {
-		testenv.Missing(t, "needs every dependency's go.mod in the module cache; `go mod graph` fetches them")
-	}
 	// A module cache of the test's own would move every dependency, and so compile the
 	// Temporal server again. It uses the user's, and takes out what it put in.
-	cache, bin := o.run(".", "go", "env", "GOMODCACHE"), t.TempDir()
+	cache := o.run(".", "go", "env", "GOMODCACHE")
 	clones := clonesOfModule(t, cache)
 	t.Cleanup(func() {
 		for _, clone := range clonesOfModule(t, cache) {
@@ -88,10 +75,23 @@ func TestInstallByModulePath(t *testing.T) {
 		}
 		removeAll(t, filepath.Join(cache, module+"@*-"+commit))
 		removeAll(t, filepath.Join(cache, "cache", "download", module, "@v", "*-"+commit+".*"))
+		removeAll(t, filepath.Join(cache, "cache", "download", module, "@v", "list")) // Go writes it again
 	})
-	o.env = append(o.env, "GOBIN="+bin)
-	o.run(t.TempDir(), "go", "install", module+"/cmd/tiebreak@"+commit)
-	requireWorks(t, bin, commit)
+	install := func(t *testing.T, dir, target string) {
+		bin := t.TempDir()
+		offline{t, append(slices.Clone(o.env), "GOBIN="+bin)}.run(dir, "go", "install", target)
+		requireWorks(t, bin, commit)
+	}
+
+	clone := t.TempDir()
+	o.run(clone, "git", "clone", "--quiet", url, ".")
+	t.Run("from a clone", func(t *testing.T) { install(t, clone, "./cmd/tiebreak") })
+	t.Run("by module path", func(t *testing.T) {
+		if _, err := o.try(clone, "go", "mod", "graph"); err != nil {
+			testenv.Missing(t, "needs every dependency's go.mod in the module cache; `go mod graph` fetches them")
+		}
+		install(t, t.TempDir(), module+"/cmd/tiebreak@"+commit)
+	})
 }
 
 func clonesOfModule(t *testing.T, cache string) (clones []string) {

@@ -5,6 +5,7 @@ package embedded
 import (
 	"bufio"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io"
@@ -221,16 +222,21 @@ func TestDeletedDatabaseIsMadeAfresh(t *testing.T) {
 }
 
 func TestFinishedWorkflowsAreDeleted(t *testing.T) {
-	s, err := open(t.Context(), settings{dir: t.TempDir(), listen: "127.0.0.1:0", retention: time.Second})
+	dir := t.TempDir()
+	s, err := open(t.Context(), settings{dir: dir, listen: "127.0.0.1:0", retention: time.Second})
 	require.NoError(t, err)
 	defer func() { require.NoError(t, s.Close()) }()
 	submit(t, s.Address())
 	requireFinishes(t, s.Address())
-	c := mustDial(t, s.Address())
-	require.Eventually(t, func() bool {
-		_, err := c.DescribeWorkflowExecution(t.Context(), "sum", "")
-		return errors.As(err, new(*serviceerror.NotFound))
-	}, time.Minute, 100*time.Millisecond)
+	db, err := sql.Open("sqlite", "file:"+filepath.Join(dir, databaseFile)+"?mode=ro")
+	require.NoError(t, err)
+	defer func() { require.NoError(t, db.Close()) }()
+	for _, table := range []string{"executions", "history_node", "history_tree", "executions_visibility"} {
+		require.Eventually(t, func() bool {
+			var rows int
+			return db.QueryRow("SELECT count(*) FROM "+table).Scan(&rows) == nil && rows == 0
+		}, 2*time.Minute, 100*time.Millisecond, "%s keeps its rows", table)
+	}
 }
 
 func TestServeHasAWebUI(t *testing.T) {
