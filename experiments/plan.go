@@ -21,6 +21,9 @@ var ErrOtherGrid = errors.New("the name is taken")
 
 // Plan is a grid whose instances have been read and found sound.
 type Plan struct {
+	// Warnings are those of the instances. Show them to the user.
+	Warnings []string
+
 	manifest manifest
 	// Instances are read again for upload, since together they may not fit in memory.
 	origins []origin
@@ -35,6 +38,8 @@ type origin struct {
 // storedInstance holds an instance in the text format.
 type storedInstance struct {
 	Text string `json:"text"`
+
+	warnings []string // about the file that it was read from; not stored
 }
 
 // Plan reads the grid's instances and checks the limits on its size. It stores nothing.
@@ -57,9 +62,12 @@ func (g *Grid) Plan(ctx context.Context) (*Plan, error) {
 	}
 
 	infos, faults := make([]InstanceInfo, len(origins)), make([]error, len(origins))
+	warnings := make([][]string, len(origins))
 	// The first fault in the grid's order is reported, whichever was met first.
 	_ = inParallel(ctx, len(origins), runtime.GOMAXPROCS(0), func(_ context.Context, i int) error {
-		infos[i], _, faults[i] = origins[i].read()
+		var stored storedInstance
+		infos[i], stored, faults[i] = origins[i].read()
+		warnings[i] = stored.warnings
 		return faults[i]
 	})
 	if err := ctx.Err(); err != nil {
@@ -73,7 +81,7 @@ func (g *Grid) Plan(ctx context.Context) (*Plan, error) {
 		case !seen:
 			first[info.Name] = i
 			p.manifest.Instances = append(p.manifest.Instances, info)
-			p.origins = append(p.origins, origins[i])
+			p.origins, p.Warnings = append(p.origins, origins[i]), append(p.Warnings, warnings[i]...)
 		case infos[j].SHA256 != info.SHA256:
 			return nil, fmt.Errorf("%s and %s are different instances with one name, %q; rename one, since results go by name",
 				origins[j].name, origins[i].name, info.Name)
@@ -133,7 +141,7 @@ func (o origin) read() (InstanceInfo, storedInstance, error) {
 		Alignment:         Number(inst.Alignment()),
 		LeaderMaximises:   inst.LeaderMaximises,
 		FollowerMaximises: inst.FollowerMaximises,
-	}, storedInstance{text.String()}, nil
+	}, storedInstance{text.String(), inst.Warnings}, nil
 }
 
 // Preview returns the run that Submit would, without writing to s. It fails with

@@ -87,6 +87,7 @@ func (f *runFlags) run(cmd *cobra.Command, which string) error {
 	if err != nil {
 		return badInput(err)
 	}
+	warn(cmd, plan.Warnings)
 	if !f.dryRun {
 		if err := store.Check(ctx, site.Store); err != nil {
 			return err

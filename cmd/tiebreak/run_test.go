@@ -92,6 +92,13 @@ func TestRunRefusesBeforeAnyWork(t *testing.T) {
 	require.Empty(t, d.files(".tiebreak/store/runs/*"))
 }
 
+func TestRunShowsWarningsAboutItsFiles(t *testing.T) {
+	d := newDesk(t)
+	d.write("odd.mps", "NAME odd\nROWS\n N obj\n L r\nCOLUMNS\n x obj 1 r 1\n y obj 1 r 1\nRHS\n rhs r 4\nENDATA\n")
+	d.write("odd.aux", "@NUMVARS\n1\n@NUMCONSTRS\n1\n@OBJESENSE\nMAX\n@VARSBEGIN\ny 1\n@VARSEND\n@CONSTRSBEGIN\nr\n@CONSTRSEND\n")
+	require.Regexp(t, `warning: odd.aux:\d+: .*@OBJESENSE`, d.do(0, "run --instances odd.aux --dry-run"))
+}
+
 func TestFailedCellsAreRecordedAndRetried(t *testing.T) {
 	d := newDesk(t)
 	d.write("g.yaml", twoEngines)

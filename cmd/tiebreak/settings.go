@@ -72,10 +72,14 @@ func (f *readFlags) read(path string) (*instance.Instance, error) {
 	if err != nil {
 		return nil, badInput(err)
 	}
-	for _, warning := range inst.Warnings {
-		f.cmd.PrintErrln("tiebreak: warning:", warning)
-	}
+	warn(f.cmd, inst.Warnings)
 	return inst, nil
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		cmd.PrintErrln("tiebreak: warning:", warning)
+	}
 }
 
 // oneInstanceFile is the Args of a command that takes FILE.
