@@ -189,14 +189,14 @@ func TestOneOfManyOwns(t *testing.T) {
 }
 
 func TestKillDuringFirstStart(t *testing.T) {
-	for _, delay := range []time.Duration{0, 5, 15, 40, 100} {
+	for _, delay := range []int{0, 5, 15, 40, 100} {
 		dir := t.TempDir()
 		_, kill := startOwner(t, dir)
 		require.Eventually(t, func() bool {
 			_, err := os.Stat(filepath.Join(dir, databaseFile))
 			return err == nil
 		}, time.Minute, time.Millisecond)
-		time.Sleep(delay * time.Millisecond)
+		time.Sleep(time.Duration(delay) * time.Millisecond)
 		kill()
 
 		s := mustOpen(t, dir)
