@@ -86,7 +86,7 @@ func TestPageInBrowser(t *testing.T) {
 	open(ctx, t, r)
 	assert.Equal(t, []string{"Findings", "Performance", "Behaviours", "Misspecification", "Cells", "Provenance"}, texts(ctx, t, "h2"))
 	assert.Contains(t, texts(ctx, t, "#partial")[0], "4 of 248")
-	assert.Len(t, texts(ctx, t, "figure svg"), 13)
+	assert.Len(t, texts(ctx, t, "figure svg"), 14)
 	assert.Empty(t, ask[[]string](ctx, t, crowdedLabels))
 	assert.True(t, ask[bool](ctx, t, "document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways")
 	assert.Zero(t, ask[int](ctx, t, `performance.getEntriesByType("resource").length`))

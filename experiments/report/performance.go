@@ -7,7 +7,6 @@ import (
 	"github.com/tiebreak/tiebreak/experiments/report/internal/analysis"
 	"github.com/tiebreak/tiebreak/experiments/report/internal/chart"
 	"github.com/tiebreak/tiebreak/experiments/report/internal/table"
-	"github.com/tiebreak/tiebreak/experiments/stats"
 )
 
 const withIntervals = "Means with 95% intervals."
@@ -54,7 +53,7 @@ func (s *study) performance() section {
 		out.say("Outside the section on engines, each behaviour has the cells of one engine: the first of %s that the grid gives it.", listed(s.engineNames(), len(s.Engines)))
 	}
 	out.table(s.classTable())
-	out.table(s.effortTable())
+	s.timeByInstance(&out)
 	s.compareMethods(&out)
 	s.compareTypes(&out)
 	s.sampling(&out)
@@ -111,30 +110,6 @@ func (s *study) sizeTable(name, caption string) *table.Table {
 	}}
 	for _, size := range s.sizes.List {
 		t.Add(span(size.Leader), span(size.Follower), span(size.Rows), table.Int(len(size.Instances)))
-	}
-	return t
-}
-
-func (s *study) effortTable() *table.Table {
-	t := s.sizeTable("total-time-by-size", "Seconds spent on an instance: its preparation, and the searches and evaluations of all its cells. "+withIntervals)
-	t.Columns = append(t.Columns, meanColumn("prepare_seconds", "Prepare", table.Seconds), meanColumn("solve_seconds", "Solve", table.Seconds),
-		meanColumn("eval_seconds", "Evaluate", table.Seconds), meanColumn("total_seconds", "Total", table.Seconds))
-	byInstance := s.ByInstance(s.all)
-	for k, size := range s.sizes.List {
-		var samples [4][]float64
-		for _, i := range size.Instances {
-			prepare, prepared := s.PrepareSeconds[s.Instances[i].Name]
-			if !prepared && byInstance[i].Counts().Done == 0 {
-				continue
-			}
-			solve, evaluate := byInstance[i].Sum(analysis.SolveSeconds), byInstance[i].Sum(analysis.EvalSeconds)
-			for j, v := range []float64{prepare, solve, evaluate, prepare + solve + evaluate} {
-				samples[j] = append(samples[j], v)
-			}
-		}
-		for _, sample := range samples {
-			t.Rows[k] = append(t.Rows[k], mean(stats.Describe(sample)))
-		}
 	}
 	return t
 }

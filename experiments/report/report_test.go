@@ -98,7 +98,7 @@ func rowsOf(t *testing.T, files map[string][]byte, name string) []map[string]str
 func TestEveryPartOfThePaperHasItsCounterpart(t *testing.T) {
 	r := trouble(imagine(6, behaviour.Study()), 50)
 	files := mustBuild(t, r)
-	for name := range strings.FieldsSeq(`beta pi saa-against-de time-by-type gap-by-type saa-error evaluation
+	for name := range strings.FieldsSeq(`total-time beta pi saa-against-de time-by-type gap-by-type saa-error evaluation
 		leader-gap follower-gap phi-gap follower-gap-by-alignment misspecification misspecification-matrix`) {
 		assert.True(t, files["figures/"+name+".svg"] != nil, name)
 	}
