@@ -23,6 +23,9 @@ func tuning() dc.StaticClient {
 		// The default of 20 a second makes each step of a workflow wait up to 50 ms.
 		dc.TransferProcessorMaxPollRPS.Key(): 1000,
 
+		// With no system worker, a study must itself end its children, however many.
+		dc.EnableParentClosePolicyWorker.Key(): false,
+
 		// These feed metrics and balancing among hosts, and we have none.
 		dc.PersistenceHealthSignalMetricsEnabled.Key():     false,
 		dc.PersistenceHealthSignalAggregationEnabled.Key(): false,
