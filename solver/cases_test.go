@@ -103,6 +103,16 @@ func TestRefusalsNameTheVariable(t *testing.T) {
 	}
 }
 
+func TestPhiRangeWhereTheRelaxationIsUnbounded(t *testing.T) {
+	inst, err := instance.Parse("ray", []byte("2 0 -inf inf\n1 1 -inf inf\nx 0 4 1 I\nw 0 1 1 C\ny 0 inf 1 1 C\nr > 1 -1 0 1\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := solver.PhiRange(t.Context(), inst); err != nil || got != (instance.Range{Lower: 1, Upper: 5}) {
+		t.Errorf("got %v, %v; want 1 to 5", got, err)
+	}
+}
+
 func TestPhiRangeOfACaseWithoutOne(t *testing.T) {
 	got, err := solver.PhiRange(t.Context(), knownCase(t, "follower-disagrees"))
 	if err != nil || math.Abs(got.Lower-1) > 1e-9 || math.Abs(got.Upper-4) > 1e-9 {

@@ -60,16 +60,16 @@ var (
 )
 
 // solveExternal solves one of the paper's formulations with opts.Engine. What it
-// returns, and what it passes to opts.Progress, is in the terms of p. The objective
-// is +Inf where there is no x.
-func solveExternal(ctx context.Context, p *program, b behaviour.Behaviour, opts Options) (found, error) {
+// returns is in the terms of p, with an objective of +Inf where there is no x. It
+// reports progress in the sense s.
+func solveExternal(ctx context.Context, p *program, s sense, b behaviour.Behaviour, opts Options) (found, error) {
 	path, err := findExecutable(opts.Engine)
 	if err != nil {
 		return found{status: TimeLimit, bound: math.Inf(-1)}, err
 	}
 	options := milp.Options{TimeLimit: opts.TimeLimit, Start: opts.Start}
 	if opts.Progress != nil {
-		options.Progress = func(r milp.Result, claimed float64) { opts.Progress(externalProgress(r, claimed)) }
+		options.Progress = func(r milp.Result, claimed float64) { opts.Progress(externalProgress(s, r, claimed)) }
 	}
 	r, err := milp.Solve(ctx, p.formulate(b, opts.Method), externalEngines[opts.Engine](path), p.referee(b, opts.Method), options)
 	return found{status: externalStatuses[r.Status], x: r.X, objective: r.Objective, bound: r.Bound, nodes: r.Nodes, condition: r.Condition},
@@ -109,16 +109,9 @@ func (p *program) referee(b behaviour.Behaviour, m Method) milp.Evaluator {
 
 // externalProgress takes its gap from the engine's log, which shows the objective of
 // the incumbent long before the engine hands over its x.
-func externalProgress(r milp.Result, claimed float64) Progress {
-	progress := Progress{X: r.X, Objective: math.NaN(), Bound: r.Bound, Gap: 1, Nodes: r.Nodes}
-	if r.X != nil {
-		progress.Objective = r.Objective
-	}
-	if gap := claimed - r.Bound; gap == 0 {
-		progress.Gap = 0
-	} else if gap < math.Abs(claimed) {
-		progress.Gap = gap / math.Abs(claimed)
-	}
+func externalProgress(s sense, r milp.Result, claimed float64) Progress {
+	progress := s.progress(found{x: r.X, objective: r.Objective, bound: r.Bound, nodes: r.Nodes})
+	progress.Gap = s.gap(claimed, r.Bound)
 	return progress
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tiebreak/tiebreak/solver/behaviour"
+	"github.com/tiebreak/tiebreak/solver/internal/milp"
 )
 
 func TestSeedOneGivesTheStudysDraws(t *testing.T) {
@@ -14,6 +15,13 @@ func TestSeedOneGivesTheStudysDraws(t *testing.T) {
 		if !slices.ContainsFunc(p.draws(), func(v float64) bool { return math.Abs(v-want) < 1e-8 }) {
 			t.Errorf("the first %d draws are %v, without %g", count+1, p.draws(), want)
 		}
+	}
+}
+
+func TestEngineProgressIsInTheLeadersSense(t *testing.T) {
+	got := externalProgress(sense{leader: -1, constant: 90}, milp.Result{X: []float64{1}, Objective: -5, Bound: -30}, -10)
+	if got.Objective != 95 || got.Bound != 120 || got.Gap != 0.2 {
+		t.Errorf("got %+v, want 95, a bound of 120, and the gap of the claimed 100", got)
 	}
 }
 

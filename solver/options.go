@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"fmt"
+	"math"
 	"time"
 
 	"github.com/tiebreak/tiebreak/solver/behaviour"
@@ -61,6 +63,34 @@ type Settings struct {
 // DefaultSettings returns the settings of the study.
 func DefaultSettings() Settings {
 	return Settings{Epsilon: 0.01, Seed: 1, Draws: 100, Samples: 1500, Thinning: 10, EvalSamples: 10000, EvalThinning: 50}
+}
+
+// complete checks the settings and fills in the default sample sizes.
+func (s Settings) complete() (Settings, error) {
+	if !(s.Epsilon >= 0) || math.IsInf(s.Epsilon, 1) {
+		return s, fmt.Errorf("%w with ε = %g: it must be finite and not negative", ErrUnsupported, s.Epsilon)
+	}
+	const most = 100_000_000 // keeps the samples within a few gigabytes
+	defaults := DefaultSettings()
+	for _, size := range []struct {
+		name     string
+		value    *int
+		fallback int
+	}{
+		{"draws", &s.Draws, defaults.Draws},
+		{"samples", &s.Samples, defaults.Samples},
+		{"thinning", &s.Thinning, defaults.Thinning},
+		{"eval_samples", &s.EvalSamples, defaults.EvalSamples},
+		{"eval_thinning", &s.EvalThinning, defaults.EvalThinning},
+	} {
+		if *size.value < 0 || *size.value > most {
+			return s, fmt.Errorf("%w with %s = %d: it must lie between 1 and %d", ErrUnsupported, size.name, *size.value, most)
+		}
+		if *size.value == 0 {
+			*size.value = size.fallback
+		}
+	}
+	return s, nil
 }
 
 // Options control one call of Solve, Evaluate or Prepare.

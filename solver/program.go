@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -153,69 +152,4 @@ func explain(ctx context.Context, err error) error {
 		return fmt.Errorf("%w: %w; rescaling the instance's largest and smallest coefficients may help", ErrNumerical, err)
 	}
 	return err
-}
-
-// complete checks the settings and fills in the default sample sizes.
-func (s Settings) complete() (Settings, error) {
-	if !(s.Epsilon >= 0) || math.IsInf(s.Epsilon, 1) {
-		return s, fmt.Errorf("%w with ε = %g: it must be finite and not negative", ErrUnsupported, s.Epsilon)
-	}
-	const most = 100_000_000 // keeps the samples within a few gigabytes
-	defaults := DefaultSettings()
-	for _, size := range []struct {
-		name     string
-		value    *int
-		fallback int
-	}{
-		{"draws", &s.Draws, defaults.Draws},
-		{"samples", &s.Samples, defaults.Samples},
-		{"thinning", &s.Thinning, defaults.Thinning},
-		{"eval_samples", &s.EvalSamples, defaults.EvalSamples},
-		{"eval_thinning", &s.EvalThinning, defaults.EvalThinning},
-	} {
-		if *size.value < 0 || *size.value > most {
-			return s, fmt.Errorf("%w with %s = %d: it must lie between 1 and %d", ErrUnsupported, size.name, *size.value, most)
-		}
-		if *size.value == 0 {
-			*size.value = size.fallback
-		}
-	}
-	return s, nil
-}
-
-// sense converts a program's values to those that the players see.
-type sense struct{ leader, follower, constant float64 }
-
-func senseOf(inst *instance.Instance) sense {
-	s := sense{leader: 1, follower: 1, constant: inst.Constant}
-	if inst.LeaderMaximises {
-		s.leader = -1
-	}
-	if inst.FollowerMaximises {
-		s.follower = -1
-	}
-	return s
-}
-
-func (s sense) ofLeader(v float64) float64 { return s.leader*v + s.constant + 0 }
-
-// ofFollower adds 0 to turn −0 into 0.
-func (s sense) ofFollower(v float64) float64 { return s.follower*v + 0 }
-
-func (s sense) evaluation(e Evaluation) Evaluation {
-	e.Value, e.OptimisticValue, e.PessimisticValue = s.ofLeader(e.Value), s.ofLeader(e.OptimisticValue), s.ofLeader(e.PessimisticValue)
-	e.Phi, e.FollowerValue = s.ofFollower(e.Phi), s.ofFollower(e.FollowerValue)
-	return e
-}
-
-// progress describes a search's state in the leader's sense.
-func (s sense) progress(f found) Progress {
-	out := Progress{X: f.x, Objective: math.NaN(), Bound: s.ofLeader(f.bound), Gap: math.NaN(), Nodes: f.nodes}
-	if f.x != nil {
-		out.Objective, out.Gap = s.ofLeader(f.objective), 0
-		if f.bound < f.objective {
-			out.Gap = min((f.objective-f.bound)/math.Abs(out.Objective), 1)
-		}
-	}
-	return out
 }

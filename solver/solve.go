@@ -80,7 +80,7 @@ func find(ctx context.Context, inst *instance.Instance, b behaviour.Behaviour, o
 		if deadline, ok := limited.Deadline(); ok && opts.TimeLimit > 0 {
 			opts.TimeLimit = max(time.Until(deadline), time.Millisecond)
 		}
-		f, err := solveExternal(ctx, p, b, opts)
+		f, err := solveExternal(ctx, p, senseOf(inst), b, opts)
 		return p, f, err
 	}
 	var progress func([]found)
