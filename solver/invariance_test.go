@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/tiebreak/tiebreak/solver"
 	"github.com/tiebreak/tiebreak/solver/instance"
@@ -66,12 +67,13 @@ func TestScalingAndPermutingLeaveTheOptimum(t *testing.T) {
 		}
 		other, factor := disguised(rng, inst)
 		opts := brief()
+		opts.TimeLimit = 2 * time.Second
 		opts.Epsilon = []float64{0, 0.01, 0.01}[rng.IntN(3)]
 		for _, name := range names {
 			want, got := solved(t, inst, named(t, name), opts), solved(t, other, named(t, name), opts)
 			sampling := 6 * math.Hypot(want.StdErr, got.StdErr/factor)
 			if got.Status != solver.Optimal || !(math.Abs(got.Value/factor-want.Value) <= tol*max(1, math.Abs(want.Value))+sampling) {
-				t.Errorf("trial %d, %s: %s at %.9g, want %.9g", trial, name, got.Status, got.Value/factor, want.Value)
+				t.Errorf("trial %d, %s, %s: %s at %.9g, want %.9g", trial, inst.Name, name, got.Status, got.Value/factor, want.Value)
 			}
 		}
 	}

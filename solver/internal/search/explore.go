@@ -69,7 +69,7 @@ func (t *tree) explore(b branch, parent float64) (children [2]branch, bound floa
 		return t.splitFraction(fractional), bound, true, nil
 	}
 	if !s.discrete {
-		if err := t.probe(t.hi[t.kkt.phi]); err != nil || bound >= t.cutoff() {
+		if err := t.settle(bound); err != nil || bound >= t.cutoff() {
 			return children, inf, false, err
 		}
 	}

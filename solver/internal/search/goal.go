@@ -90,7 +90,7 @@ func (s *search) offer(x []float64) error {
 }
 
 func (s *search) record(x []float64, r Response) {
-	t, wanted := s.m.T(r.Phi), false
+	t, wanted := s.m.T(r.Phi+s.caution*s.m.phiNoise(r.Phi)), false
 	for _, g := range s.goals {
 		toBeat := g.cutoff
 		if !s.discrete {

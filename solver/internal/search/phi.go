@@ -118,6 +118,23 @@ func valley(lo, hi float64, f func(float64) float64) (at, value float64) {
 	return lo, f(lo)
 }
 
+// phiNoise is more than the error that the simplex method leaves in a value of φ.
+func (m *Model) phiNoise(phi float64) float64 {
+	return 1e-9 * (m.phi.Upper - m.phi.Lower + math.Abs(phi))
+}
+
+// settle tries to close a node whose relaxation is exact, but whose decision was priced
+// above the bound: first with a decision clear of the step that it must lie on, and
+// then, if the node is no wider than that, with the decision as it is.
+func (t *tree) settle(bound float64) error {
+	if err := t.probe(t.hi[t.kkt.phi]); err != nil || bound >= t.cutoff() {
+		return err
+	}
+	t.s.caution, t.s.last = 0, nil
+	defer func() { t.s.caution = 1 }()
+	return t.offer()
+}
+
 // probe prices the relaxation's decision just below a value of φ. One exactly at it
 // may lie on a step of the weight, and fall off by rounding error.
 func (t *tree) probe(phi float64) error {
@@ -125,7 +142,7 @@ func (t *tree) probe(phi float64) error {
 	defer copy(t.x, slices.Clone(t.x))
 	defer t.lp.SetBounds(k.phi, t.lo[k.phi], t.hi[k.phi])
 	if phi < inf {
-		phi -= 1e-11 * (m.phi.Upper - m.phi.Lower + math.Abs(phi))
+		phi -= 10 * m.phiNoise(phi)
 	}
 	t.lp.SetBounds(k.phi, t.lo[k.phi], phi)
 	if status, err := t.lp.Solve(); err != nil || status != lp.Optimal || t.readPoint() >= 0 {
