@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/tiebreak/tiebreak/solver"
 	"github.com/tiebreak/tiebreak/solver/instance"
@@ -60,6 +59,9 @@ func TestScalingAndPermutingLeaveTheOptimum(t *testing.T) {
 		inst := generated(t, []instance.Family{instance.Packing, instance.MixedSign}[trial%2], 2+rng.IntN(5), 2+rng.IntN(6), trial)
 		inst.Phi = nil
 		names, tol := []string{"fixed:1", "fixed:0", "sturdy:5", "neutral"}, 1e-7
+		if trial%2 == 1 {
+			names = names[:3] // the wide ranges of this family leave too many decisions to sample
+		}
 		if trial%3 == 0 {
 			inst.Leader = slices.Clone(inst.Leader)
 			inst.Leader[0].Integer, inst.Leader[1].Integer = false, false
@@ -67,7 +69,6 @@ func TestScalingAndPermutingLeaveTheOptimum(t *testing.T) {
 		}
 		other, factor := disguised(rng, inst)
 		opts := brief()
-		opts.TimeLimit = 2 * time.Second
 		opts.Epsilon = []float64{0, 0.01, 0.01}[rng.IntN(3)]
 		for _, name := range names {
 			want, got := solved(t, inst, named(t, name), opts), solved(t, other, named(t, name), opts)

@@ -90,7 +90,7 @@ func (s *search) offer(x []float64) error {
 }
 
 func (s *search) record(x []float64, r Response) {
-	t, wanted := s.m.T(r.Phi+s.caution*s.m.phiNoise(r.Phi)), false
+	t, wanted := s.m.T(r.Phi), false
 	for _, g := range s.goals {
 		toBeat := g.cutoff
 		if !s.discrete {
@@ -102,6 +102,7 @@ func (s *search) record(x []float64, r Response) {
 		cost := r.Cost(g.Weight(t))
 		switch {
 		case cost >= toBeat:
+		case s.cautious && r.Cost(g.Weight(s.m.T(r.Phi+s.m.phiNoise(r.Phi)))) > cost+s.tolerance(cost):
 		case g.Ceiling == nil:
 			g.x, g.best = append(make([]float64, 0, len(x)), x...), cost
 			s.lowerCeiling(g, cost)

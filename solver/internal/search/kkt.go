@@ -227,17 +227,13 @@ func (t *tree) splitResponse(fractional bool) (children [2]branch, v verdict, er
 	weight := k.goal.Weight(m.T(phi))
 	byPair, byWeight := k.weight*pairs[1].gap, (weight-k.weight)*spread
 	enough := t.s.tolerance(t.lp.Objective()) / 4
-	// Where there is an integer to split instead, an error must be large enough to close
-	// the node. Splitting for less makes trees several times larger.
+	// Where there is an integer to split instead, the error must be worth more than that
+	// split usually gains, and matter beside the distance to the cut-off.
 	switch room := t.cutoff() - t.lp.Objective(); {
-	case room == inf:
-		if fractional {
-			enough = inf
-		}
 	case fractional:
-		enough = max(enough, 1.5*room)
+		enough = max(enough, 0.005*room, min(t.costs.typical(), 1.5*room))
 	case t.s.discrete:
-		enough = max(enough, 0.9*room)
+		enough = max(enough, min(t.costs.typical(), 0.9*room))
 	}
 	switch {
 	case byPair+byWeight <= enough:

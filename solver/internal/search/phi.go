@@ -123,15 +123,15 @@ func (m *Model) phiNoise(phi float64) float64 {
 	return 1e-9 * (m.phi.Upper - m.phi.Lower + math.Abs(phi))
 }
 
-// settle tries to close a node whose relaxation is exact, but whose decision was priced
-// above the bound: first with a decision clear of the step that it must lie on, and
+// settle tries to close a node whose relaxation is exact, but whose decision did not
+// count: first with a decision clear of the step that it must lie on, and
 // then, if the node is no wider than that, with the decision as it is.
 func (t *tree) settle(bound float64) error {
 	if err := t.probe(t.hi[t.kkt.phi]); err != nil || bound >= t.cutoff() {
 		return err
 	}
-	t.s.caution, t.s.last = 0, nil
-	defer func() { t.s.caution = 1 }()
+	t.s.cautious, t.s.last = false, nil
+	defer func() { t.s.cautious = true }()
 	return t.offer()
 }
 

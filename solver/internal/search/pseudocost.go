@@ -47,3 +47,6 @@ func (p *pseudoCosts) score(j int, fraction float64) float64 {
 	least := 1e-6*(p.all[0].value+p.all[1].value) + 1e-100
 	return (p.gain(j, false)*fraction + least) * (p.gain(j, true)*(1-fraction) + least)
 }
+
+// typical returns what recent splits have gained for each unit, in either direction.
+func (p *pseudoCosts) typical() float64 { return (p.all[0].value + p.all[1].value) / 2 }

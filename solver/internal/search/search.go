@@ -51,10 +51,9 @@ type search struct {
 	gap                float64
 	unit, followerUnit float64 // sizes below which each player's value counts as zero
 
-	// caution is 1 while decisions are priced as if rounding error had raised φ, and
-	// otherwise 0. A continuous leader's would else come to rest on the very edge of a
-	// step in the weight, where another solve can put it on the other side.
-	caution float64
+	// cautious passes over a decision on the very edge of a step in the weight, where
+	// another solve can put it on the other side. A continuous leader seeks such edges.
+	cautious bool
 
 	last    []float64 // the decision priced last
 	waiting []candidate
@@ -96,7 +95,7 @@ func newSearch(ctx context.Context, m *Model, goals []Goal, opts Options) *searc
 		seen: map[string]struct{}{}, progress: opts.Progress, reported: time.Now(),
 	}
 	if !s.discrete {
-		s.gap, s.caution = continuousGap, 1
+		s.gap, s.cautious = continuousGap, true
 	}
 	for _, g := range goals {
 		s.goals = append(s.goals, &goal{Goal: g, best: inf, ceiling: inf, cutoff: inf, floor: -inf, leak: inf})
