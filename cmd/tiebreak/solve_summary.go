@@ -74,6 +74,9 @@ func solveSummary(inst *instance.Instance, o experiments.Outcome, interrupted bo
 	} else if o.Status != solver.Infeasible {
 		line("bound", "%s", shortNumber(o.Bound))
 		line("x", "none found yet")
+		if phi := inst.Phi; o.Nodes == 0 && (phi == nil || math.IsInf(phi.Upper-phi.Lower, 0)) {
+			line("note", missingRange)
+		}
 	}
 	line("search", "%d nodes in %.3f s, then %.3f s to evaluate", o.Nodes, o.SolveSeconds, o.EvalSeconds)
 	if o.PoorlyMixed {
@@ -81,6 +84,9 @@ func solveSummary(inst *instance.Instance, o experiments.Outcome, interrupted bo
 	}
 	return text.String()
 }
+
+const missingRange = "the file gives no range of φ, and computing it comes first; " +
+	"put it in the header, or use --epsilon-abs with a fixed behaviour"
 
 const poorMixing = "the chains mixed poorly, so the value may be further off than its standard error says"
 

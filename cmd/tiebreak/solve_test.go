@@ -200,3 +200,9 @@ func TestInterruptedSolvePrintsWhatItHas(t *testing.T) {
 	require.ErrorIs(t, root.ExecuteContext(ctx), context.Canceled)
 	require.Regexp(t, `(?s)time_limit \(interrupted\)\n.*bound .*\nx `, stdout.String())
 }
+
+func TestSolveSaysWhenTheRangeOfPhiTookTheTime(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "hard.txt")
+	invokeOK(t, "instances", "generate", "--family", "mixed-sign", "--leader", "80", "--follower", "40", "--out", path)
+	require.Contains(t, invokeOK(t, "solve", path, "--behaviour", "proportional", "--time-limit", "50ms"), "gives no range of φ")
+}

@@ -14,7 +14,7 @@ const integerTol = 1e-6
 
 // thinPreference favours a split along a thin direction, whose worth shows less in the
 // bound than in how few values it leaves.
-const thinPreference = 10
+const thinPreference = 100
 
 // explore bounds the current node, which b made of a parent with the given bound.
 // If the node cannot be closed, it returns the node's own bound and its children,
