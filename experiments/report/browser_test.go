@@ -89,6 +89,8 @@ func TestPageInBrowser(t *testing.T) {
 	assert.Len(t, texts(ctx, t, "figure svg"), 14)
 	assert.Empty(t, ask[[]string](ctx, t, crowdedLabels))
 	assert.True(t, ask[bool](ctx, t, "document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways")
+	ask[bool](ctx, t, `document.querySelectorAll("figure text").forEach(e => e.style.fontFamily = "monospace"), true`)
+	assert.Empty(t, ask[[]string](ctx, t, crowdedLabels), "in a wider font than the figures ask for")
 	assert.Zero(t, ask[int](ctx, t, `performance.getEntriesByType("resource").length`))
 
 	// Cells that need attention come first, and can be shown alone.

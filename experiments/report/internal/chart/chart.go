@@ -6,7 +6,6 @@
 package chart
 
 import (
-	"bytes"
 	"image/color"
 	"math"
 	"strings"
@@ -17,7 +16,6 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // Lengths are in points.
@@ -56,20 +54,6 @@ func (f Figure) drawOn(canvas vg.Canvas) {
 	c := draw.NewCanvas(canvas, f.width, f.height)
 	fill(c, color.White, c.Rectangle)
 	f.paint(draw.Crop(c, margin, -margin, margin, -margin))
-}
-
-// SVG returns the figure as a lone svg element, which serves as a file and inside
-// a page.
-func (f Figure) SVG() []byte {
-	canvas := vgsvg.New(f.width, f.height)
-	f.drawOn(canvas)
-	var out bytes.Buffer
-	_, _ = canvas.WriteTo(&out) // a bytes.Buffer takes every write
-	svg := out.Bytes()
-	// Few readers have Liberation Sans; Arial and Helvetica have the same widths.
-	svg = bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`),
-		[]byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
-	return svg[bytes.Index(svg, []byte("<svg")):]
 }
 
 func style(x text.XAlignment, y text.YAlignment) text.Style {
