@@ -64,6 +64,7 @@ func (t *tree) explore(b branch, parent float64) (children [2]branch, bound floa
 		if err != nil || verdict != satisfied {
 			return children, bound, verdict == violated, err
 		}
+		t.notePlateau(bound)
 	}
 	if fractional >= 0 {
 		return t.splitFraction(fractional), bound, true, nil

@@ -21,6 +21,7 @@ type kkt struct {
 	cost        []float64
 	weight      float64 // of F_W in the relaxation's cost
 	weightAt    float64 // the least φ for which weight was set
+	plateau     *plateau
 }
 
 // shape says which responses a goal weighs.
@@ -54,7 +55,7 @@ const pairTol = 1e-10
 
 func newKKTTree(s *search, g *goal) *tree {
 	m := s.m
-	k := &kkt{shape: g.shape()}
+	k := &kkt{shape: g.shape(), plateau: newPlateau(m)}
 	ownBest := k.shape.best && m.epsilon > 0 // at ε = 0 the best response is an optimum
 	r := newRelaxation(m, 1+side(ownBest)+side(k.shape.worst))
 	optimum := r.copies[0]

@@ -48,14 +48,9 @@ func (t *tree) thinDirections() ([][]float64, error) {
 }
 
 // reduce is the reduction of Lenstra, Lenstra and Lovász. It applies the same
-// whole-number steps to record.
-func reduce(basis, record [][]float64) {
+// whole-number steps to record, and returns the basis made orthogonal.
+func reduce(basis, record [][]float64) [][]float64 {
 	const lovasz, maxSteps = 0.99, 100_000
-	subtract := func(a []float64, factor float64, b []float64) {
-		for j := range a {
-			a[j] -= float64(factor * b[j])
-		}
-	}
 	orthogonal, norms := make([][]float64, len(basis)), make([]float64, len(basis))
 	for k, step := 0, 0; k < len(basis) && step < maxSteps; step++ {
 		orthogonal[k] = append(orthogonal[k][:0], basis[k]...)
@@ -63,12 +58,12 @@ func reduce(basis, record [][]float64) {
 		for i := k - 1; i >= 0; i-- {
 			mu := dot(basis[k], orthogonal[i]) / norms[i]
 			if whole := math.Round(mu); whole != 0 {
-				subtract(basis[k], whole, basis[i])
-				subtract(record[k], whole, record[i])
-				subtract(orthogonal[k], whole, basis[i])
+				addScaled(basis[k], -whole, basis[i])
+				addScaled(record[k], -whole, record[i])
+				addScaled(orthogonal[k], -whole, basis[i])
 				mu -= whole
 			}
-			subtract(orthogonal[k], mu, orthogonal[i])
+			addScaled(orthogonal[k], -mu, orthogonal[i])
 			if i == k-1 {
 				last = mu
 			}
@@ -82,4 +77,5 @@ func reduce(basis, record [][]float64) {
 			k++
 		}
 	}
+	return orthogonal
 }

@@ -174,6 +174,13 @@ func dot(a, b []float64) float64 {
 	return sum
 }
 
+// addScaled adds factor·b to a, unfused as dot is.
+func addScaled(a []float64, factor float64, b []float64) {
+	for j := range a {
+		a[j] += float64(factor * b[j])
+	}
+}
+
 // leastActivity returns the least value of a·v over a box.
 func leastActivity(a, lo, hi []float64, sign float64) float64 {
 	sum := 0.0

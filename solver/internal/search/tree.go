@@ -186,6 +186,9 @@ func (t *tree) advance() error {
 	} else if t.barren = min(t.barren+1, maxBarren); t.barren == 1 && t.err == nil && len(t.queue) > 0 {
 		t.err = t.roundSafely()
 	}
+	if t.err == nil && t.kkt != nil {
+		t.err = t.searchPlateau()
+	}
 	t.trend.note(t.work(), t.floor())
 	return t.err
 }
