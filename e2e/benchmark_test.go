@@ -87,17 +87,19 @@ func BenchmarkCluster(b *testing.B) {
 }
 
 // BenchmarkTwoWorkers solves one grid with one one-slot worker and with two. The target
-// is a speed-up of 1.7, and needs two idle cores.
+// is a speed-up of 1.7, and needs two idle cores. Long chains put the time into the
+// cells, and not into preparing an instance, which one worker does alone.
 func BenchmarkTwoWorkers(b *testing.B) {
 	*patience = max(*patience, time.Duration(*heavyCells)*10*time.Second)
 	for b.Loop() {
 		s3 := s3test.New(b)
 		c := newCluster(b, s3, s3.Endpoint())
 		instances := max(1, *heavyCells/5)
-		c.laptop.run("instances", "generate", "--family", "mixed-sign", "--leader", "20", "--follower", "5",
+		c.laptop.run("instances", "generate", "--family", "packing", "--leader", "110", "--follower", "110",
 			"--count", strconv.Itoa(instances), "--out", "instances/")
 		write(b, c.laptop.path("grid.yaml"), `instances: [instances]
-behaviours: ["fixed:0.1", "fixed:0.3", "fixed:0.5", "fixed:0.7", "fixed:0.9"]
+behaviours: [neutral, gen-proportional, "gen-fragile:5", "gen-fragile-poly:2", "gen-sturdy:2"]
+eval_samples: 200000
 share: false
 `)
 		took := func(count int) float64 {
