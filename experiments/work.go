@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -201,64 +200,4 @@ func (w *Workbench) Solve(ctx context.Context, r *Run, instance, cell int, progr
 		},
 		TimeLimit: r.timeLimit.Seconds(),
 	})
-}
-
-// CrossEvaluate prices each distinct decision of an instance's cells under every
-// behaviour of the run. It goes on past a decision that the solver cannot price, and
-// then returns the first such error.
-func (w *Workbench) CrossEvaluate(ctx context.Context, r *Run, instance int) error {
-	s, err := r.listedShelf(ctx, instance)
-	if err != nil {
-		return err
-	}
-	records, err := s.records(ctx)
-	if err != nil {
-		return err
-	}
-	_, unpriced, err := s.prices(ctx, records)
-	if err != nil || len(unpriced) == 0 {
-		return err
-	}
-	inst, opts, err := w.load(ctx, r, instance)
-	if err != nil {
-		return err
-	}
-	var fault error
-	for _, x := range unpriced {
-		prices, err := price(ctx, inst, x, r.behaviours, opts)
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err != nil {
-			fault = cmp.Or(fault, fmt.Errorf("pricing x = %v: %w", x, err))
-			continue
-		}
-		if err := object.Ensure(ctx, r.store, r.pricesKey(s.current(), x), storedPrices{X: x, Prices: prices}); err != nil {
-			return err
-		}
-	}
-	return fault
-}
-
-// price evaluates x, and leaves nil the price under a behaviour that is undefined there.
-func price(ctx context.Context, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts solver.Options) ([]*Price, error) {
-	prices := make([]*Price, len(behaviours))
-	evaluations, err := solver.Evaluate(ctx, inst, x, behaviours, opts)
-	switch {
-	case err == nil:
-		for i, evaluation := range evaluations {
-			prices[i] = new(NewPrice(behaviours[i].String(), evaluation))
-		}
-	case !errors.Is(err, solver.ErrUnsupported):
-		return nil, err
-	case len(behaviours) > 1:
-		for i := range behaviours {
-			one, err := price(ctx, inst, x, behaviours[i:i+1], opts)
-			if err != nil {
-				return nil, err
-			}
-			prices[i] = one[0]
-		}
-	}
-	return prices, nil
 }
