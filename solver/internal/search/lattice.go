@@ -48,11 +48,13 @@ func (t *tree) thinDirections() ([][]float64, error) {
 }
 
 // reduce is the reduction of Lenstra, Lenstra and Lovász. It applies the same
-// whole-number steps to record, and returns the basis made orthogonal.
+// whole-number steps to record, and returns the reduced vectors made orthogonal: all of
+// them, or the first few if it runs out of steps.
 func reduce(basis, record [][]float64) [][]float64 {
 	const lovasz, maxSteps = 0.99, 100_000
 	orthogonal, norms := make([][]float64, len(basis)), make([]float64, len(basis))
-	for k, step := 0, 0; k < len(basis) && step < maxSteps; step++ {
+	k := 0
+	for step := 0; k < len(basis) && step < maxSteps; step++ {
 		orthogonal[k] = append(orthogonal[k][:0], basis[k]...)
 		last := 0.0
 		for i := k - 1; i >= 0; i-- {
@@ -77,5 +79,5 @@ func reduce(basis, record [][]float64) [][]float64 {
 			k++
 		}
 	}
-	return orthogonal
+	return orthogonal[:k]
 }

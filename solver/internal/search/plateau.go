@@ -141,8 +141,8 @@ func (t *tree) roundWithin(corners [][]float64, rng *rand.Rand) error {
 			}
 			// Babai's nearest plane.
 			rest := whiten(target)
-			for i := n - 1; i >= 0; i-- {
-				count := math.Round(dot(rest, orthogonal[i]) / dot(orthogonal[i], orthogonal[i]))
+			for i, axis := range slices.Backward(orthogonal) {
+				count := math.Round(dot(rest, axis) / dot(axis, axis))
 				addScaled(rest, -count, basis[i])
 				addScaled(t.x, count, steps[i])
 			}

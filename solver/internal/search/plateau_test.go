@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -42,4 +43,19 @@ func TestWhitenerEvensOutASlantedSliver(t *testing.T) {
 	assert.InDelta(t, 1, dot(along, along), 1e-5)
 	assert.InDelta(t, 1, dot(across, across), 1e-5)
 	assert.InDelta(t, 0, dot(along, across), 1e-5)
+}
+
+// A face of many dimensions, most of them flat, can use up the reduction's steps.
+func TestRoundingSurvivesAnUnfinishedReduction(t *testing.T) {
+	inst, err := instance.Generate(instance.Shape{Family: instance.Packing, Leader: maxLattice, Follower: 4, Seed: 1})
+	require.NoError(t, err)
+	s := newSearch(t.Context(), NewModel(inst).ForPhi(-1), []Goal{Optimistic()}, Options{})
+	rng := rand.New(rand.NewPCG(1, 1))
+	corners := make([][]float64, maxLattice/2)
+	for i := range corners {
+		for range maxLattice {
+			corners[i] = append(corners[i], 1e4*rng.Float64())
+		}
+	}
+	assert.NoError(t, newKKTTree(s, s.goals[0]).roundWithin(corners, rng))
 }
