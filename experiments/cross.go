@@ -17,11 +17,7 @@ import (
 // behaviour of the run. It goes on past a decision that the solver cannot price, and
 // then returns the first such error.
 func (w *Workbench) CrossEvaluate(ctx context.Context, r *Run, instance int) error {
-	s, err := r.listedShelf(ctx, instance)
-	if err != nil {
-		return err
-	}
-	records, err := s.records(ctx)
+	s, records, err := r.records(ctx, instance)
 	if err != nil {
 		return err
 	}
@@ -68,48 +64,33 @@ func (r *Run) recordedPrices(records []*storedRecord, x []float64) []*Price {
 	return prices
 }
 
-// completePrices evaluates x under the behaviours that have no price yet.
+// completePrices evaluates x under the behaviours that have no price yet, and leaves nil
+// the price under one that is undefined there.
 func completePrices(ctx context.Context, prices []*Price, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts solver.Options) error {
+	var places []int
 	var wanted []behaviour.Behaviour
 	for i, b := range behaviours {
 		if prices[i] == nil {
-			wanted = append(wanted, b)
+			places, wanted = append(places, i), append(wanted, b)
 		}
 	}
 	if len(wanted) == 0 {
 		return nil
 	}
-	fresh, err := price(ctx, inst, x, wanted, opts)
-	if err != nil {
+	evaluations, err := solver.Evaluate(ctx, inst, x, wanted, opts)
+	switch {
+	case err == nil:
+		for k, i := range places {
+			prices[i] = new(NewPrice(behaviours[i].String(), evaluations[k]))
+		}
+	case !errors.Is(err, solver.ErrUnsupported):
 		return err
-	}
-	for i := range prices {
-		if prices[i] == nil {
-			prices[i], fresh = fresh[0], fresh[1:]
+	case len(wanted) > 1:
+		for _, i := range places {
+			if err := completePrices(ctx, prices[i:i+1], inst, x, behaviours[i:i+1], opts); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
-}
-
-// price evaluates x, and leaves nil the price under a behaviour that is undefined there.
-func price(ctx context.Context, inst *instance.Instance, x []float64, behaviours []behaviour.Behaviour, opts solver.Options) ([]*Price, error) {
-	prices := make([]*Price, len(behaviours))
-	evaluations, err := solver.Evaluate(ctx, inst, x, behaviours, opts)
-	switch {
-	case err == nil:
-		for i, evaluation := range evaluations {
-			prices[i] = new(NewPrice(behaviours[i].String(), evaluation))
-		}
-	case !errors.Is(err, solver.ErrUnsupported):
-		return nil, err
-	case len(behaviours) > 1:
-		for i := range behaviours {
-			one, err := price(ctx, inst, x, behaviours[i:i+1], opts)
-			if err != nil {
-				return nil, err
-			}
-			prices[i] = one[0]
-		}
-	}
-	return prices, nil
 }

@@ -50,11 +50,7 @@ func (r *Run) Results(ctx context.Context) (*Results, error) {
 }
 
 func (r *Run) instanceResults(ctx context.Context, instance int, failed map[string]bool, into *Results) error {
-	s, err := r.listedShelf(ctx, instance)
-	if err != nil {
-		return err
-	}
-	records, err := s.records(ctx)
+	s, records, err := r.records(ctx, instance)
 	if err != nil {
 		return err
 	}

@@ -109,16 +109,20 @@ func (s *shelf) record(ctx context.Context, cell int) (best *storedRecord, next 
 	return best, next, nil
 }
 
-// records returns the best record of every cell, or nil for one that has none.
-func (s *shelf) records(ctx context.Context) ([]*storedRecord, error) {
-	records := make([]*storedRecord, len(s.run.variants))
+// records returns an instance's listed shelf, and the best record of every cell, or nil
+// for one that has none.
+func (r *Run) records(ctx context.Context, instance int) (*shelf, []*storedRecord, error) {
+	s, err := r.listedShelf(ctx, instance)
+	if err != nil {
+		return nil, nil, err
+	}
+	records := make([]*storedRecord, len(r.variants))
 	for cell := range records {
-		var err error
 		if records[cell], _, err = s.record(ctx, cell); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return records, nil
+	return s, records, nil
 }
 
 // prices returns the cross-evaluations that are stored of the distinct decisions
