@@ -29,7 +29,7 @@ type Checkpoints struct {
 
 const (
 	// checkpointVersion rises when the stored states change, or the variables of a relaxation.
-	checkpointVersion = 1
+	checkpointVersion = 2
 	// maxCheckpoint bounds a checkpoint. One that would be larger keeps its incumbents,
 	// bounds and counters, but not its open nodes.
 	maxCheckpoint = 64_000_000

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// aspirationWork is the work after which a tree starts to aspire.
+	// aspirationWork is the work after which the leader tree starts to aspire.
 	aspirationWork = 20_000_000
 	// firstLevelShare of the way from the root's bound to the cut-off is the least first level.
 	firstLevelShare = 0.125
@@ -17,6 +17,9 @@ const (
 	levelGrowth = 3
 	// kktGrowth is that share in a KKT tree.
 	kktGrowth = 0.1
+	// The stride doubles after a level that took under slowLevels times the work of the last, and
+	// halves after one that took over fastLevels times that.
+	slowLevels, fastLevels = 1.5, 3
 )
 
 // Aspiration is an artificial cut-off for a tree in which good decisions are found late, so
@@ -25,6 +28,9 @@ const (
 type Aspiration struct {
 	Active      bool
 	Root, Level float64
+	// Stride is the share by which the next level is further from the root's bound, and
+	// LevelWork is what the last level took.
+	Stride, LevelWork float64
 }
 
 // limit caps a bound or a cut-off of the tree.
@@ -47,9 +53,15 @@ func (a aspiring) Cutoff() float64 { return a.limit(a.Incumbent.Cutoff()) }
 func (a *Aspiration) raise(t *tree, mayStart bool, cutoff, growth float64) bool {
 	switch {
 	case a.Active && t.DualBound() >= a.Level:
-		a.Level = math.Nextafter(a.Level+float64(growth*(a.Level-a.Root)), inf)
+		work := t.forecast.spent()
+		if work < slowLevels*a.LevelWork {
+			a.Stride *= 2
+		} else if work > fastLevels*a.LevelWork {
+			a.Stride = max(a.Stride/2, growth)
+		}
+		a.Level, a.LevelWork = math.Nextafter(a.Level+float64(a.Stride*(a.Level-a.Root)), inf), work
 	case !a.Active && mayStart && t.forecast.rising(cutoff):
-		a.Active, a.Root = true, t.forecast.Marks[0].Bound
+		a.Active, a.Root, a.Stride = true, t.forecast.Marks[0].Bound, growth
 		a.Level = a.Root + max((1+growth)*(t.DualBound()-a.Root), firstLevelShare*(cutoff-a.Root))
 	default:
 		return false
@@ -74,7 +86,7 @@ func (s *search) aspire() {
 
 // aspireKKT lets a continuous leader's KKT tree aspire. It keeps its pseudo-costs from level to level.
 func (s *search) aspireKKT(g *goal) {
-	if !s.shortlist.discrete && g.aspiration.raise(s.kkt, g.work > aspirationWork, g.cutoff, kktGrowth) {
+	if !s.shortlist.discrete && g.aspiration.raise(s.kkt, g.long(), g.cutoff, kktGrowth) {
 		s.kkt.restartFor(s.shortlist, g)
 	}
 }

@@ -43,7 +43,7 @@ func TestAnAspiringKKTTreeKeepsTheOptimum(t *testing.T) {
 		for _, w := range want {
 			known := min(w.Cost, 0)
 			state.Goals = append(state.Goals, GoalState{
-				Cost: inf, PrimalBound: inf, DualBound: -inf, UnresolvedBound: inf, Aspiration: Aspiration{true, known - 20, known - 5},
+				Cost: inf, PrimalBound: inf, DualBound: -inf, UnresolvedBound: inf, Nodes: longNodes + 1, Aspiration: Aspiration{Active: true, Root: known - 20, Level: known - 5, Stride: kktGrowth},
 			})
 			if w.X == nil { // as in a real search, a cut-off ends the levels
 				state.Goals[len(state.Goals)-1].PrimalBound = 1

@@ -38,7 +38,10 @@ type responseBranching struct {
 func (r responseBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Verdict, err error) {
 	d := &t.Domain
 	var violations [2]violation
-	for i, in := range r.inner[:len(r.inner)-len(r.reaches)] {
+	for i, in := range [2]*innerProgram{r.follower, r.adversary} {
+		if in == nil {
+			continue
+		}
 		var ok bool
 		violations[i], ok, err = in.check(t, r.precise || !t.Node.Solved)
 		if errors.Is(err, lp.ErrNumerical) {
@@ -48,6 +51,9 @@ func (r responseBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Ve
 		}
 		if !ok {
 			return children, mip.Prune, err
+		}
+		if in == r.follower && t.Node.Solved && violations[i].gap < r.spareEpsilon(t) {
+			violations[i] = violation{}
 		}
 		if r.precise && violations[i].program != nil {
 			return violations[i].split(d), mip.Split, nil
@@ -59,8 +65,7 @@ func (r responseBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Ve
 		}
 		return children, mip.Pass, nil
 	}
-	// The node's greatest φ belongs to its neighbour too, which answers for a step there.
-	phi := max(min(t.LP.Value(r.phi), math.Nextafter(d.Upper[r.phi], -inf)), d.Lower[r.phi])
+	phi := r.phiAt(t)
 	if violations[0].gap > pairTol*(math.Abs(phi)+r.shortlist.followerUnit) {
 		return violations[0].split(d), mip.Split, nil
 	}
@@ -70,11 +75,19 @@ func (r responseBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Ve
 	return r.branchOnWorst(t, violations[1], phi)
 }
 
+// spareEpsilon returns how far from optimal yO may be while yS is still a response.
+func (k *kkt) spareEpsilon(t *mip.Tree) float64 {
+	if k.near < 0 {
+		return 0
+	}
+	return dd.Decimal(k.problem.Epsilon).Sub(t.LP.PreciseValue(k.near)).Hi
+}
+
 // branchOnReach splits on a pair of a copy that meets its coupling row only because it is
 // not the response that goes furthest.
 func (r responseBranching) branchOnReach(t *mip.Tree) (children [2]mip.Branch, v mip.Verdict, err error) {
-	for i, c := range r.reaches {
-		worst, ok, err := r.inner[len(r.inner)-len(r.reaches)+i].check(t, r.precise)
+	for _, c := range r.reaches {
+		worst, ok, err := c.program.check(t, r.precise)
 		if !ok {
 			return children, mip.Prune, err
 		}
@@ -90,13 +103,25 @@ func (r responseBranching) branchOnReach(t *mip.Tree) (children [2]mip.Branch, v
 	return children, mip.Pass, nil
 }
 
+// phiAt returns the relaxation's φ. The node's greatest φ belongs to its neighbour too, which
+// answers for a step there.
+func (k *kkt) phiAt(t *mip.Tree) float64 {
+	return max(min(t.LP.Value(k.phi), math.Nextafter(t.Domain.Upper[k.phi], -inf)), t.Domain.Lower[k.phi])
+}
+
+// worstErrors returns by how much the relaxation understates its point's cost through the worst
+// response's duality gap, and through that response's weight.
+func (k *kkt) worstErrors(t *mip.Tree, gap, phi float64) (byPair, byWeight float64) {
+	spread := gap
+	for j, d := range k.problem.D {
+		spread += float64(d * (t.LP.Value(k.worst.Column+j) - t.LP.Value(k.best.Column+j)))
+	}
+	return k.weight * gap, (k.weightOf(phi) - k.weight) * spread
+}
+
 // branchOnWorst weighs the error in F_W against that in its weight.
 func (r responseBranching) branchOnWorst(t *mip.Tree, worst violation, phi float64) (children [2]mip.Branch, v mip.Verdict, err error) {
-	spread := worst.gap
-	for j, d := range r.problem.D {
-		spread += float64(d * (t.LP.Value(r.worst.Column+j) - t.LP.Value(r.best.Column+j)))
-	}
-	byPair, byWeight := r.weight*worst.gap, (r.weightOf(phi)-r.weight)*spread
+	byPair, byWeight := r.worstErrors(t, worst.gap, phi)
 	byTerm, leading := 0.0, r.term
 	if r.shape.worstCase {
 		byPair, byTerm, byWeight, leading = r.worstCaseErrors(t, worst.gap, phi)
@@ -112,9 +137,7 @@ func (r responseBranching) branchOnWorst(t *mip.Tree, worst violation, phi float
 	case leading.Allowance != r.term.Allowance || leading.Weight(r.problem.t(phi)) != r.weightOf(phi):
 		r.term = leading // whose weight the split follows
 	case !discrete:
-		if open, err := r.raisePhi(t); err != nil || !open {
-			return children, mip.Prune, err
-		}
+		return r.branchOnPhi(t, phi)
 	}
 	return r.splitPhi(&t.Domain, phi), mip.Split, nil
 }

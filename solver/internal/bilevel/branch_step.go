@@ -7,6 +7,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/mip"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -21,8 +22,6 @@ const (
 	// by the last step's rate of approach, plus leastRate, so that weights count once for each
 	// bound and not by that rate (Candès, Wakin and Boyd, 2008).
 	stepRounds, leastRate = 3, 0.1
-	// offerInterval is the number of nodes between decisions that are evaluated all the same.
-	offerInterval = 32
 )
 
 // stepBranching splits a node at which the follower could do better. Take any step that
@@ -53,27 +52,22 @@ type bound struct {
 }
 
 func (r *stepBranching) build() {
-	p := r.problem
-	n := p.Follower.Len()
+	n := r.problem.Follower.Len()
 	var columns []model.Vector
-	for j := range n {
-		columns, r.norms = append(columns, model.Vector{Index: []int32{int32(j)}, Value: []float64{1}}), append(r.norms, 1)
-	}
-	for _, row := range p.FollowerRows {
-		norm := 0.0
-		for _, a := range row.Y.Value {
-			norm = max(norm, math.Abs(a))
+	for j, v := range r.in.variables {
+		if v >= 0 {
+			gradient := r.gradient(j)
+			columns, r.norms = append(columns, gradient), append(r.norms, vec.Largest(gradient.Value))
 		}
-		columns, r.norms = append(columns, row.Y), append(r.norms, norm)
 	}
-	columns = append(columns, model.Sparse(times(-1/smallest(p.E), p.E)))
+	columns = append(columns, model.Sparse(vec.Times(-1/smallest(r.in.cost), r.in.cost)))
 	r.lp = lp.New(r.ctx, len(columns), model.Transpose(columns, n))
 	for j := range n {
 		r.lp.SetBounds(len(columns)+j, 0, 0)
 	}
 	r.lp.SetCost(append(make([]float64, len(r.norms)), -1))
 	r.lp.SetBounds(len(r.norms), 0, ampleScale)
-	r.in, r.bounds = r.inner[0], make([]bound, 2*len(r.norms))
+	r.bounds = make([]bound, 2*len(r.norms))
 }
 
 func (r *stepBranching) pair(i int) pair { return pair{r.in, i / 2, i%2 == 1} }
@@ -81,10 +75,7 @@ func (r *stepBranching) pair(i int) pair { return pair{r.in, i / 2, i%2 == 1} }
 func (r *stepBranching) readPoint(t *mip.Tree) {
 	for i := range r.bounds {
 		p, v := r.pair(i), r.in.variables[i/2]
-		slack := t.LP.Value(v) - r.in.lower[p.j]
-		if p.upper {
-			slack = r.in.upper[p.j] - t.LP.Value(v)
-		}
+		slack := p.slack(t.LP.Value(v))
 		if r.bounds[i] = (bound{}); p.undecided(&t.Domain) && slack > tightSlack {
 			r.bounds[i] = bound{slack, slack * t.Costs.Gain(v, p.upper), 1}
 		}
@@ -130,11 +121,8 @@ func (r *stepBranching) findStep(t *mip.Tree) (choice int, found bool) {
 	return choice, true
 }
 
-// Branch acts only in a long search. Any split of a pair is valid, so nothing rests on the step.
+// Branch implements mip.BranchingRule. Any split of a pair is valid, so nothing rests on the step.
 func (r *stepBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Verdict, err error) {
-	if !r.goal.aspiration.Active {
-		return children, mip.Pass, nil
-	}
 	if r.lp == nil {
 		r.build()
 	}
@@ -153,10 +141,7 @@ func (r *stepBranching) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Verdi
 			choice = next
 		}
 	}
-	if t.Nodes%offerInterval == 0 {
-		_, err = t.Offer(t.Node.X)
-	}
 	children = r.pair(choice).split(&t.Domain)
 	children[0].Distance, children[0].Up = r.bounds[choice].slack, r.pair(choice).upper
-	return children, mip.Split, err
+	return children, mip.Split, nil
 }

@@ -47,6 +47,14 @@ func (k *kkt) splitPhi(d *mip.Domain, phi float64) [2]mip.Branch {
 	}
 }
 
+// branchOnPhi is splitPhi for a continuous leader. It first cuts off what it can of the range.
+func (k *kkt) branchOnPhi(t *mip.Tree, phi float64) (children [2]mip.Branch, v mip.Verdict, err error) {
+	if open, err := k.raisePhi(t); err != nil || !open {
+		return children, mip.Prune, err
+	}
+	return k.splitPhi(&t.Domain, phi), mip.Split, nil
+}
+
 // line is a lower bound on the relaxation's value, as a function of φ.
 type line struct{ intercept, slope float64 }
 

@@ -39,7 +39,7 @@ type GoalState struct {
 	X                                             []float64
 	Phi                                           dd.Number
 	Cost, PrimalBound, DualBound, UnresolvedBound float64
-	Work                                          int64
+	Work, Nodes                                   int64
 	Aspiration                                    Aspiration
 }
 
@@ -85,7 +85,7 @@ func (s *search) noteState() {
 		Spent: time.Since(s.began), ForRange: s.opts.forRange,
 	}
 	for i, g := range s.shortlist.goals {
-		state.Goals = append(state.Goals, GoalState{g.x, g.phi, g.cost, g.primalBound, g.dualBound, g.unresolvedBound, g.work, g.aspiration})
+		state.Goals = append(state.Goals, GoalState{g.x, g.phi, g.cost, g.primalBound, g.dualBound, g.unresolvedBound, g.work, g.nodes, g.aspiration})
 		stored, ok := s.suspended[g]
 		if t := s.kkt; t != nil && t.kkt.goal == g {
 			stored, ok = TreeState{Tree: t.State(), Running: true, Forecast: t.forecast}, true
@@ -118,7 +118,7 @@ func (s *search) resume() {
 		list.improve(g, stored.X, stored.Cost, stored.Phi)
 		list.lowerPrimalBound(g, stored.PrimalBound)
 		g.dualBound, g.unresolvedBound, g.work = stored.DualBound, stored.UnresolvedBound, stored.Work
-		g.aspiration = stored.Aspiration
+		g.nodes, g.aspiration = stored.Nodes, stored.Aspiration
 	}
 	for _, c := range state.Waiting {
 		list.candidates.add(c.X, c.Response)

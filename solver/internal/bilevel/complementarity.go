@@ -16,6 +16,7 @@ type innerProgram struct {
 	lp           *lp.LP
 	variables    []int // of the relaxation, for each variable of lp; −1 if there is none
 	lower, upper []float64
+	cost         []float64
 	// The multipliers of variable j's lower and upper bound are the domain's variables
 	// multipliers + 2j and the one after.
 	multipliers int
@@ -28,7 +29,7 @@ func newInnerProgram(ctx context.Context, p *Problem, t *mip.Tree, y model.Copy,
 	if f.Cost = cost; within >= 0 {
 		f.Upper[f.Len()-1] = p.Epsilon
 	}
-	in := &innerProgram{lp: lp.Load(ctx, f), lower: f.Lower, upper: f.Upper, multipliers: len(t.Domain.Lower)}
+	in := &innerProgram{lp: lp.Load(ctx, f), lower: f.Lower, upper: f.Upper, cost: cost, multipliers: len(t.Domain.Lower)}
 	for j := range p.Follower.Len() {
 		in.variables = append(in.variables, y.Column+j)
 	}
@@ -39,13 +40,25 @@ func newInnerProgram(ctx context.Context, p *Problem, t *mip.Tree, y model.Copy,
 	for j := range in.variables {
 		for _, finite := range []bool{f.Lower[j] > -inf, f.Upper[j] < inf} {
 			if finite {
-				t.Domain.AddVariable(0, inf)
+				t.AddVariable(0, inf)
 			} else {
-				t.Domain.AddVariable(0, 0)
+				t.AddVariable(0, 0)
 			}
 		}
 	}
 	return in
+}
+
+// gradient returns variable j of an inner program in terms of y.
+func (k *kkt) gradient(j int) model.Vector {
+	p := k.problem
+	switch i := j - p.Follower.Len(); {
+	case i < 0:
+		return model.Unit(j)
+	case i < len(p.FollowerRows):
+		return p.FollowerRows[i].Y
+	}
+	return model.Sparse(p.E)
 }
 
 // pair is one bound of an inner program, with its multiplier.
@@ -56,6 +69,21 @@ type pair struct {
 }
 
 func (p pair) multiplier() int { return p.program.multipliers + 2*p.j + count(p.upper) }
+
+func (p pair) bound() float64 {
+	if p.upper {
+		return p.program.upper[p.j]
+	}
+	return p.program.lower[p.j]
+}
+
+// slack returns how far a value of the pair's variable is within its bound.
+func (p pair) slack(value float64) float64 {
+	if p.upper {
+		return p.bound() - value
+	}
+	return value - p.bound()
+}
 
 // undecided reports whether neither half of the pair is yet known to hold.
 func (p pair) undecided(d *mip.Domain) bool {
@@ -71,10 +99,7 @@ func (p pair) undecided(d *mip.Domain) bool {
 
 // split returns the children in which the bound is tight, and its multiplier zero.
 func (p pair) split(d *mip.Domain) [2]mip.Branch {
-	v, bound := p.program.variables[p.j], p.program.lower[p.j]
-	if p.upper {
-		bound = p.program.upper[p.j]
-	}
+	v, bound := p.program.variables[p.j], p.bound()
 	return [2]mip.Branch{
 		{Change: mip.Change{Variable: v, Lower: max(bound, d.Lower[v]), Upper: min(bound, d.Upper[v])}},
 		{Change: mip.Change{Variable: p.multiplier()}},

@@ -9,6 +9,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // dual is a zero-sum program as one MILP. With f = −d, the follower minimises f·y. Write
@@ -123,7 +124,7 @@ type product struct {
 }
 
 func newDualBuilder(p *Problem, sides []constraint) *dualBuilder {
-	b := &dualBuilder{Problem: p, sides: sides, cost: times(-1, p.D), network: findNetwork(p), upper: slices.Clone(p.Follower.Upper)}
+	b := &dualBuilder{Problem: p, sides: sides, cost: vec.Times(-1, p.D), network: findNetwork(p), upper: slices.Clone(p.Follower.Upper)}
 	b.implied = b.network.greatestFlow(p, b.cost)
 	for j, u := range b.upper {
 		if u >= b.implied {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/tiebreak/tiebreak/solver/instance"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // smallInstance has mixed signs, every sense of row, negative bounds, and enough
@@ -84,7 +85,7 @@ func halfSpaces(r instance.Row, x []float64) (all []halfSpace) {
 		all = append(all, halfSpace{r.Y, b})
 	}
 	if r.Sense != instance.AtMost {
-		all = append(all, halfSpace{times(-1, r.Y), -b})
+		all = append(all, halfSpace{vec.Times(-1, r.Y), -b})
 	}
 	return all
 }
@@ -128,7 +129,7 @@ func bruteResponse(inst *instance.Instance, epsilon float64, x []float64) (r Res
 			set = append(set, halfSpace{unit, v.Upper})
 		}
 		if v.Lower > -inf {
-			set = append(set, halfSpace{times(-1, unit), -v.Lower})
+			set = append(set, halfSpace{vec.Times(-1, unit), -v.Lower})
 		}
 		d, e = append(d, v.LeaderCost), append(e, v.Cost)
 	}

@@ -71,13 +71,20 @@ type goal struct {
 	dualBound       float64 // no decision that is yet to be seen costs less
 	unresolvedBound float64 // of a node that could be neither pruned nor split
 
-	aspiration Aspiration // of its KKT tree
-	work       int64      // of its KKT tree
-	err        error      // why it was given up
+	aspiration  Aspiration // of its KKT tree
+	work, nodes int64      // of its KKT tree
+	err         error      // why it was given up
 }
 
 func newGoal(g Goal) *goal {
 	return &goal{Goal: g, cost: inf, primalBound: inf, cutoff: inf, dualBound: -inf, unresolvedBound: inf}
 }
+
+// longNodes is the size from which a KKT tree counts as long. Most small programs, whose
+// trouble is more often in their numbers, are solved sooner without a screen.
+const longNodes = 3000
+
+// long reports whether the goal's KKT tree has had enough nodes for a screen to pay.
+func (g *goal) long() bool { return g.nodes > longNodes }
 
 func (g *goal) open() bool { return g.dualBound < g.cutoff && g.err == nil }

@@ -26,7 +26,7 @@ type faceRounding struct {
 // and has no costs of its own, as when the range of φ is sought: they would tilt the face.
 func newFaceRounding(k *kkt) *faceRounding {
 	f, x := &faceRounding{kkt: k, due: latticeWork, rng: rand.New(rand.NewPCG(1, 1))}, &k.problem.Leader
-	if slices.ContainsFunc(k.problem.C, func(c float64) bool { return c != 0 }) || len(x.Integers) < x.Len() || x.Len() > mip.MaxLattice {
+	if k.follower == nil || slices.ContainsFunc(k.problem.C, func(c float64) bool { return c != 0 }) || len(x.Integers) < x.Len() || x.Len() > mip.MaxLattice {
 		f.due = never
 	}
 	return f
@@ -35,7 +35,7 @@ func newFaceRounding(k *kkt) *faceRounding {
 func (f *faceRounding) Branch(t *mip.Tree) (children [2]mip.Branch, v mip.Verdict, err error) {
 	if t.Node.Solved && t.Work() >= f.due && (f.active == nil || t.Node.Bound < f.bound) {
 		f.active, f.bound = []mip.Change{}, t.Node.Bound
-		in := f.inner[0]
+		in := f.follower
 		for j, v := range in.variables {
 			if d := in.lp.ReducedCost(j); d > 0 {
 				f.active = append(f.active, mip.Change{Variable: v, Lower: in.lower[j], Upper: in.lower[j]})

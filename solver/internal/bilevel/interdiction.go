@@ -7,6 +7,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
 	"github.com/tiebreak/tiebreak/solver/internal/mip"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -46,7 +47,7 @@ type interdiction struct {
 // newInterdiction returns nil unless the program is such an interdiction.
 func newInterdiction(s *shortlist) *interdiction {
 	p := s.problem
-	in := &interdiction{list: s, struck: make([]bool, p.Follower.Len()), profit: times(-1, p.E), slack: p.Epsilon}
+	in := &interdiction{list: s, struck: make([]bool, p.Follower.Len()), profit: vec.Times(-1, p.E), slack: p.Epsilon}
 	var own []model.Row
 	for _, row := range p.FollowerRows {
 		if len(row.X.Index) == 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/mip"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // kkt is the relaxation of a KKT tree. With copies yO, yS and yW of y for the follower's
@@ -31,6 +32,9 @@ import (
 // a separate LP checks that some exist. The second is enforced by branching, so no big-M
 // is needed. The weight rises with φ, so the tree branches on φ as well.
 //
+// Only yS gains from a yO that is not optimal: it widens the set over which yW maximises, and
+// raises the weight (Zeng, 2020). So yO's conditions are enforced only as far as yS needs them.
+//
 // For a cooperative goal only yS must meet the coupling rows, and so it may cost more than
 // yO. For any other goal all copies must. That is not yet all of S(x): a discrete leader's
 // decisions are checked one by one, and a continuous leader's relaxation gets one more
@@ -42,8 +46,11 @@ type kkt struct {
 	best, worst model.Copy
 	phi         int // the variable φ − φ_lb
 	spread      int // the variable d·yW − d·yS, for a worst case
-	inner       []*innerProgram
-	reaches     []reach // the last inner programs
+	near        int // the variable e·yS − e·yO, or −1 if they are one copy
+	reaches     []reach
+
+	follower, adversary *innerProgram   // of yO and of yW; nil where the goal does not need them solved
+	inner               []*innerProgram // these and those of the reaches
 
 	term     Other     // of the goal, by which the node is bounded
 	weights  []float64 // of each column's cost
@@ -56,6 +63,7 @@ type reach struct {
 	copy        model.Copy
 	cost        []float64
 	within, row int // the variables of its ε row and of that side
+	program     *innerProgram
 }
 
 // shape says which responses a goal weighs.
@@ -85,7 +93,7 @@ func newKKT(ctx context.Context, p *Problem, s shape) (*kkt, *mip.Tree) {
 	weighed := 1 + count(ownBest) + count(s.worst)
 	r := newRelaxation(p, weighed+len(sides))
 	optimum, e := r.Copies[0], model.Sparse(p.E)
-	k := &kkt{relaxation: r, shape: s, best: r.Copies[count(ownBest)], worst: r.Copies[weighed-1]}
+	k := &kkt{relaxation: r, shape: s, near: -1, best: r.Copies[count(ownBest)], worst: r.Copies[weighed-1]}
 	k.phi = r.AddRow(objectiveRow, -inf, inf, optimum.Terms(model.Vector{}, e))
 	// link ties a copy to the optimum, and returns the row that keeps it within ε.
 	link := func(y model.Copy, cost []float64) int {
@@ -96,9 +104,9 @@ func newKKT(ctx context.Context, p *Problem, s shape) (*kkt, *mip.Tree) {
 		}
 		return r.AddRow(objectiveRow, 0, p.Epsilon, y.Less(optimum, e))
 	}
-	within, harm := -1, times(-1, p.D)
+	within, harm := -1, vec.Times(-1, p.D)
 	if ownBest {
-		link(k.best, p.D)
+		k.near = link(k.best, p.D)
 	}
 	if s.worst {
 		within = link(k.worst, harm)
@@ -110,7 +118,7 @@ func newKKT(ctx context.Context, p *Problem, s shape) (*kkt, *mip.Tree) {
 	}
 	for i, side := range sides {
 		y, cost := r.Copies[weighed+i], side.Y.Negated().Dense(p.Follower.Len())
-		k.reaches = append(k.reaches, reach{y, cost, link(y, cost), r.AddRow(side.Name, -inf, side.Limit, y.Terms(side.X, side.Y))})
+		k.reaches = append(k.reaches, reach{copy: y, cost: cost, within: link(y, cost), row: r.AddRow(side.Name, -inf, side.Limit, y.Terms(side.X, side.Y))})
 	}
 	if s.best && !ownBest {
 		r.limitWaste(optimum, 0)
@@ -129,12 +137,18 @@ func newKKT(ctx context.Context, p *Problem, s shape) (*kkt, *mip.Tree) {
 	origin, parts := model.Vector{Index: []int32{int32(k.phi - r.Columns())}, Value: []float64{-1}}, p.Phi.Lower.Decimals()
 	t.LP.DefineParameters([]model.Vector{origin, origin})
 	t.LP.SetParameters(parts[:])
-	k.inner = []*innerProgram{newInnerProgram(ctx, p, t, optimum, p.E, -1)}
-	if s.worst {
-		k.inner = append(k.inner, newInnerProgram(ctx, p, t, k.worst, harm, within))
+	add := func(y model.Copy, cost []float64, within int) *innerProgram {
+		k.inner = append(k.inner, newInnerProgram(ctx, p, t, y, cost, within))
+		return k.inner[len(k.inner)-1]
 	}
-	for _, c := range k.reaches {
-		k.inner = append(k.inner, newInnerProgram(ctx, p, t, c.copy, c.cost, c.within))
+	if s.best {
+		k.follower = add(optimum, p.E, -1)
+	}
+	if s.worst {
+		k.adversary = add(k.worst, harm, within)
+	}
+	for i, c := range k.reaches {
+		k.reaches[i].program = add(c.copy, c.cost, c.within)
 	}
 	return k, t
 }

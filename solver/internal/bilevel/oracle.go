@@ -11,6 +11,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/mip"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -44,7 +45,7 @@ func NewOracle(ctx context.Context, p *Problem) *Oracle {
 	o := &Oracle{problem: p, program: f, lo: make([]float64, f.Len()), hi: make([]float64, f.Len())}
 	relaxation, columns := lp.Load(ctx, f), p.parameterColumns(nil)
 	o.optimal = newSubproblem(ctx, relaxation, f, columns, p.E)
-	o.worst = newSubproblem(ctx, relaxation.Twin(), f, columns, times(-1, p.D))
+	o.worst = newSubproblem(ctx, relaxation.Twin(), f, columns, vec.Times(-1, p.D))
 	if len(p.CouplingRows) == 0 {
 		o.best = newSubproblem(ctx, relaxation.Twin(), f, columns, p.D)
 	} else {
@@ -53,7 +54,7 @@ func NewOracle(ctx context.Context, p *Problem) *Oracle {
 	}
 	o.parameters = make([]float64, len(columns))
 	for _, sign := range []float64{1, -1} {
-		if p.Epsilon == 0 && o.coupling == nil && slices.Equal(p.D, times(sign, p.E)) {
+		if p.Epsilon == 0 && o.coupling == nil && slices.Equal(p.D, vec.Times(sign, p.E)) {
 			o.tied = sign
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // Problem is a program with the settings that define its responses. It does not change
@@ -34,15 +35,7 @@ func (p *Problem) MaxT() float64 { return p.t(inf) }
 // forPhi returns the problem whose optimistic optimum is the least value of sign·(φ − origin).
 func (p *Problem) forPhi(sign float64, origin dd.Number) *Problem {
 	program := *p.Program
-	program.C, program.D = make([]float64, p.Leader.Len()), times(sign, p.E)
+	program.C, program.D = make([]float64, p.Leader.Len()), vec.Times(sign, p.E)
 	program.CouplingRows = nil
 	return &Problem{Program: &program, offset: origin.Scale(-sign), basis: p.basis}
-}
-
-func times(factor float64, v []float64) []float64 {
-	out := make([]float64, len(v))
-	for j, a := range v {
-		out[j] = factor * a
-	}
-	return out
 }

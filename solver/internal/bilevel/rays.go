@@ -8,6 +8,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // Rays describes the directions in which the follower can go on for ever without
@@ -48,7 +49,7 @@ func (p *Problem) Rays(ctx context.Context) (rays Rays, err error) {
 	}
 	rays.Follower = seek(known.Phi.Hi, p.E)
 	p.coupleCone(directions)
-	rays.Best, rays.Worst = seek(known.Optimistic, p.D), seek(known.Pessimistic, times(-1, p.D))
+	rays.Best, rays.Worst = seek(known.Optimistic, p.D), seek(known.Pessimistic, vec.Times(-1, p.D))
 	return rays, err
 }
 
@@ -67,7 +68,7 @@ func (p *Problem) AnyRay(ctx context.Context) (string, error) {
 	if name, err := p.rayAlong(cone, generic); name != "" || err != nil {
 		return name, err
 	}
-	return p.rayAlong(cone, times(-1, generic))
+	return p.rayAlong(cone, vec.Times(-1, generic))
 }
 
 // rayAlong names the variable that gains most on a ray along which cost falls, or returns "".

@@ -226,12 +226,16 @@ func (s *search) advanceKKT(g *goal) error {
 		s.switchKKT(g)
 	}
 	s.aspireKKT(g)
+	long, nodes := g.long(), s.nodes
 	spent, err := s.turn(s.kkt)
-	s.KKTWork, g.work = s.KKTWork+spent, g.work+spent
+	s.KKTWork, g.work, g.nodes = s.KKTWork+spent, g.work+spent, g.nodes+s.nodes-nodes
 	s.Credit -= float64(spent) * min(s.leaderShare(), 1)
 	g.dualBound, g.unresolvedBound = max(g.dualBound, g.aspiration.limit(s.kkt.DualBound())), s.kkt.UnresolvedBound()
 	if !g.open() {
 		s.ClosingWork.Add(s.kkt.forecast.spent())
+	}
+	if !long && g.long() && g.open() && s.kkt.Screen != nil { // the screen builds a better top of the tree
+		s.kkt.restartFor(s.shortlist, g)
 	}
 	if errors.Is(err, mip.ErrUnbounded) {
 		err = fmt.Errorf("%w: the objective has no limit; give the leader's variables finite bounds", err)

@@ -41,11 +41,11 @@ func TestEachTreeAgreesWithEnumeration(t *testing.T) {
 		inst := smallInstance(rng, trial%3 == 0)
 		epsilon := []float64{0, 0.5, 3}[rng.IntN(3)]
 		m := problemOf(inst, epsilon, Range{dd.Float(-6), dd.Float(5)})
-		goals, plans := testGoals(), []treeChoice{kktOnly}
+		goals, plans := testGoals(), []treeChoice{kktOnly, byProgress} // a continuous leader is screened under the second
 		discrete := m.Leader.Continuous() == ""
 		if discrete {
 			goals = append(goals, Goal{Weight: func(float64) float64 { return 0.2 }, MaxWeight: func(float64) float64 { return 0.8 }})
-			plans = append(plans, leaderOnly, byProgress)
+			plans = append(plans, leaderOnly)
 		}
 		cost := func(g Goal, r Response) float64 {
 			if g.MaxWeight != nil {
@@ -77,7 +77,11 @@ func TestEachTreeAgreesWithEnumeration(t *testing.T) {
 
 		for _, plan := range plans {
 			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second) // turns a hang into a failure
-			result := Run(ctx, m, goals, Options{Sample: sample, trees: plan})
+			opts := Options{Sample: sample, trees: plan}
+			if !discrete && plan == byProgress {
+				opts.Checkpoint = after(longNodes+1, m, len(goals))
+			}
+			result := Run(ctx, m, goals, opts)
 			cancel()
 			for i, got := range result.Outcomes {
 				where := fmt.Sprintf("trial %d, plan %d, goal %d, ε %g, %+v: got %+v", trial, plan, i, epsilon, *inst, got)

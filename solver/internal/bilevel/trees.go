@@ -127,7 +127,7 @@ func (s *search) newKKTTree(g *goal) *tree {
 		Heuristics: []mip.Heuristic{mip.Rounding{}, face},
 	}
 	if t.Precise {
-		t.Screen = &stepBranching{kkt: k, ctx: s.ctx}
+		addScreen(s.ctx, t, k)
 		t.Rules = append(t.Rules, responseBranching{kkt: k, shortlist: s.shortlist, precise: true}, exactPoint{k, s.shortlist})
 	}
 	t.Rules = append(t.Rules, mip.PointBranching{Eligible: s.linking.affects}, mip.PointBranching{}, mip.Bisection{}, singleDecision{})

@@ -10,6 +10,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/instance"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // reachesOptimum reports whether multipliers within the bounds prove the value
@@ -74,10 +75,10 @@ func TestDerivedBoundsAreValid(t *testing.T) {
 			}
 			responses := append(slices.Clip(constraints), constraint{y: r.e, rhs: phi + p.Epsilon})
 			if !reachesOptimum(t, constraints, follower, e, x, phi) || !reachesOptimum(t, constraints, signs, e, x, phi) ||
-				!reachesOptimum(t, responses, pessimist, times(-1, d), x, -worst) {
+				!reachesOptimum(t, responses, pessimist, vec.Times(-1, d), x, -worst) {
 				t.Fatalf("seed %d, x = %v: the bounds cut off every optimal multiplier", seed, x)
 			}
-			if !reachesOptimum(t, constraints, times(0.5, follower), e, x, phi) {
+			if !reachesOptimum(t, constraints, vec.Times(0.5, follower), e, x, phi) {
 				refuted++
 			}
 		}

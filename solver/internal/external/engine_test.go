@@ -16,6 +16,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/internal/testenv"
 	"github.com/tiebreak/tiebreak/solver/instance"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // emptyTemp points temporary files at a folder that must be empty when the test ends.
@@ -148,7 +149,7 @@ func splitProblem(t *testing.T) Problem {
 			row.RHS += row.X[j] / 2
 		}
 		mirror := row
-		mirror.X, mirror.RHS = times(-1, row.X), -row.RHS
+		mirror.X, mirror.RHS = vec.Times(-1, row.X), -row.RHS
 		inst.FollowerRows = append(inst.FollowerRows, row, mirror)
 	}
 	return Problem{Instance: inst, Behaviour: named(t, "optimistic")}

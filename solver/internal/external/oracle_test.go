@@ -15,6 +15,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/instance"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 var errNoResponse = errors.New("no response")
@@ -98,7 +99,7 @@ func extremes(p Problem, x []float64) (phi, best, worst float64, err error) {
 	}
 	follower.SetBounds(follower.Size()-1, -inf, phi+p.Epsilon)
 	best, err1 := minimum(follower, d)
-	worst, err2 := minimum(follower, times(-1, d))
+	worst, err2 := minimum(follower, vec.Times(-1, d))
 	return phi, floats.Dot(c, x) + best, floats.Dot(c, x) - worst, errors.Join(err1, err2)
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/tiebreak/tiebreak/solver/instance"
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -77,7 +78,7 @@ func maximum(ctx context.Context, p *lp.LP, cost []float64) float64 {
 	if ctx.Err() != nil {
 		return inf
 	}
-	p.SetCost(times(-1, cost))
+	p.SetCost(vec.Times(-1, cost))
 	status, err := p.Solve()
 	switch {
 	case err == nil && status == lp.Infeasible:

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/internal/testenv"
 	"github.com/tiebreak/tiebreak/solver/instance"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 var randomProblems = flag.Uint64("problems", 14, "how many random problems HiGHS solves; CBC solves ten times as many")
@@ -99,7 +100,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				inst.Follower[j].Cost /= unit
 			}
 			r := &inst.FollowerRows[0]
-			r.X, r.Y, r.RHS = times(unit, r.X), times(unit, r.Y), unit*r.RHS
+			r.X, r.Y, r.RHS = vec.Times(unit, r.X), vec.Times(unit, r.Y), unit*r.RHS
 			p.Phi = instance.Range{Lower: 1 / unit, Upper: 3 / unit}
 
 			plain := oracle(exampleProblem(t, "proportional"))

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 type vector = model.Vector
@@ -25,7 +26,7 @@ func singleton(j int, a float64) vector { return vector{Index: []int32{int32(j)}
 
 // scale returns factor·v, which shares v's indices.
 func scale(factor float64, v vector) vector {
-	return vector{Index: v.Index, Value: times(factor, v.Value)}
+	return vector{Index: v.Index, Value: vec.Times(factor, v.Value)}
 }
 
 // norm returns the greatest magnitude in v.
@@ -40,8 +41,4 @@ func leastMagnitude(vectors ...vector) float64 {
 		}
 	}
 	return least
-}
-
-func times(factor float64, v []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(v)), factor, v)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // This file solves the equations of one basis in double-double arithmetic. The simplex
@@ -32,7 +33,7 @@ const (
 // probably rounding error are set to zero. If that was wrong, an equation stays unsolved,
 // and the later rounds are more careful.
 func correct(v []dd.Number, step []float64, round int) {
-	least, size := cancelledShare*largest(step), 0.0
+	least, size := cancelledShare*vec.Largest(step), 0.0
 	for j, s := range step {
 		if s != 0 {
 			if v[j] = v[j].Add(dd.Float(s)); math.Abs(v[j].Hi) <= least {

@@ -1,6 +1,10 @@
 package lp
 
-import "math"
+import (
+	"math"
+
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
+)
 
 // roundoff is the relative error of one operation, or of reading a decimal.
 const roundoff = 0x1p-53
@@ -19,22 +23,12 @@ const (
 )
 
 func dropNoise(v []float64) {
-	least := noiseShare * largest(v)
+	least := noiseShare * vec.Largest(v)
 	for i, a := range v {
 		if math.Abs(a) < least {
 			v[i] = 0
 		}
 	}
-}
-
-func largest(v []float64) float64 {
-	size := 0.0
-	for _, a := range v {
-		if a = math.Abs(a); a > size {
-			size = a
-		}
-	}
-	return size
 }
 
 // proveBound sets bound and d from the basis's multipliers, and returns the allowance
@@ -109,7 +103,7 @@ func (p *LP) estimateReducedCosts() {
 	for j, c := range p.c {
 		p.d[j] = c - p.sum[j]
 	}
-	least := max(leastTol, dualNoise*largest(p.y))
+	least := max(leastTol, dualNoise*vec.Largest(p.y))
 	for j, d := range p.d {
 		if math.Abs(d) <= least {
 			p.d[j] = 0

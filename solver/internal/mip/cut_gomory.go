@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -58,7 +60,7 @@ func (w *wholeProgram) wholeMultipliers(rates []float64) (rows []term, divisor i
 			}
 		}
 	}
-	size := largest(multipliers)
+	size := vec.Largest(multipliers)
 	if !(size < maxMultiplier) {
 		return nil, 1
 	}

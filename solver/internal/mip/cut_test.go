@@ -11,6 +11,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // generateKnapsacks returns a binary program with a few rows of large coefficients.
@@ -58,7 +59,7 @@ func disguise(rng *rand.Rand, p *model.Linear) *model.Linear {
 	}
 	for j := range n {
 		if rng.IntN(8) == 0 {
-			q.AddRow("bounds", p.Lower[j], p.Upper[j], model.Vector{Index: []int32{int32(j)}, Value: []float64{1}})
+			q.AddRow("bounds", p.Lower[j], p.Upper[j], model.Unit(j))
 			if q.Upper[j] = inf; rng.IntN(2) == 0 {
 				q.Lower[j] = -inf
 			}
@@ -88,7 +89,7 @@ func feasiblePoints(p *model.Linear, x []float64) (points [][]float64) {
 
 // satisfies checks lower ≤ row·x ≤ upper, in rationals if it is close.
 func satisfies(row model.Vector, lower, upper float64, x []float64) bool {
-	if v, room := row.Dot(x), 1e-9*largest(row.Value); v-lower > room && upper-v > room {
+	if v, room := row.Dot(x), 1e-9*vec.Largest(row.Value); v-lower > room && upper-v > room {
 		return true
 	}
 	sum := new(big.Rat)

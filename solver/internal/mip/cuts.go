@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -70,7 +71,7 @@ func (t *Tree) AddCut(c Cut) {
 // growPool adds a free place to the pool.
 func (t *Tree) growPool() {
 	p, d := &t.pool, &t.Domain
-	variable := d.AddVariable(-inf, inf)
+	variable := d.addVariable(-inf, inf)
 	d.cutOf[variable-d.size] = len(p.cuts)
 	p.free = append(p.free, len(p.cuts))
 	p.cuts, p.variables, p.rows = append(p.cuts, PooledCut{}), append(p.variables, variable), append(p.rows, -1)
@@ -111,7 +112,7 @@ func (t *Tree) wakeCuts() bool {
 		t.work += int64(len(c.Row.Index))
 		activity := c.Row.Dot(x)
 		violation := math.Max(c.Lower-activity, activity-c.Upper)
-		if violation <= 0 || violation <= leastViolation*largest(c.Row.Value) {
+		if violation <= 0 || violation <= leastViolation*vec.Largest(c.Row.Value) {
 			return false
 		}
 		t.Domain.changedCuts = append(t.Domain.changedCuts, cut)

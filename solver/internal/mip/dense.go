@@ -1,17 +1,5 @@
 package mip
 
-import "math"
-
-func largest(v []float64) float64 {
-	size := 0.0
-	for _, a := range v {
-		if a = math.Abs(a); a > size {
-			size = a
-		}
-	}
-	return size
-}
-
 // dot is a product that no compiler fuses, so that it is the same on every machine.
 func dot(a, b []float64) float64 {
 	sum := 0.0

@@ -22,8 +22,14 @@ type Domain struct {
 	changedCuts []int    // those that the relaxation has yet to take in
 }
 
-// AddVariable appends a variable that is not the relaxation's, and returns it.
-func (d *Domain) AddVariable(lower, upper float64) int {
+// AddVariable appends to the domain a variable that is not the relaxation's, and returns it.
+// It must come before any cut.
+func (t *Tree) AddVariable(lower, upper float64) int {
+	t.Costs.of = append(t.Costs.of, [2]Mean{})
+	return t.Domain.addVariable(lower, upper)
+}
+
+func (d *Domain) addVariable(lower, upper float64) int {
 	d.Lower, d.Upper = append(d.Lower, lower), append(d.Upper, upper)
 	d.cutOf = append(d.cutOf, -1)
 	return len(d.Lower) - 1

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // cornersPerVariable is how many corners of a face are drawn for each decision variable.
@@ -64,7 +65,7 @@ func roundWithin(t *Tree, corners [][]float64, rng *rand.Rand) error {
 	const tries = 16
 	n := t.Decisions
 	x := make([]float64, n)
-	limit := 1 + 2*largest(slices.Concat(corners...)) // a miss can be too far out to evaluate reliably
+	limit := 1 + 2*vec.Largest(slices.Concat(corners...)) // a miss can be too far out to evaluate reliably
 	// The thicker slabs give near misses where the thinnest has no point.
 	for _, thickness := range []float64{1e-3, 1e-7, 1e-10} {
 		whiten := whitener(corners, thickness)
@@ -94,7 +95,7 @@ func roundWithin(t *Tree, corners [][]float64, rng *rand.Rand) error {
 				addScaled(rest, -count, basis[i])
 				addScaled(x, count, steps[i])
 			}
-			if largest(x) <= limit {
+			if vec.Largest(x) <= limit {
 				if _, err := t.Offer(x); err != nil {
 					return err
 				}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // MaxLattice is the most integers for which thin directions are sought. Beyond it
@@ -53,7 +54,7 @@ func ThinDirections(t *Tree) (rows []model.Vector, err error) {
 	}
 	reduce(widths, directions)
 	for _, direction := range directions {
-		if dot(direction, direction) > 1 && largest(direction) <= maxCoefficient {
+		if dot(direction, direction) > 1 && vec.Largest(direction) <= maxCoefficient {
 			rows = append(rows, model.Sparse(direction))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -51,7 +52,7 @@ func MeasuredDirections(t *Tree, level float64) (rows []model.Vector) {
 		reduceDeeply(widths, directions)
 	}
 	for _, direction := range directions {
-		if largest(direction) <= maxCoefficient {
+		if vec.Largest(direction) <= maxCoefficient {
 			rows = append(rows, model.Sparse(direction))
 		}
 	}

@@ -68,6 +68,9 @@ const (
 // splits it into the narrower node and Empty.
 var Empty = Branch{Change: Change{Variable: -2}}
 
+// Again are the children of a node that is to be processed once more, as the rule has left it.
+var Again = [2]Branch{{Change: Change{Variable: -3}}, Empty}
+
 // Branch is one side of a split.
 type Branch struct {
 	Change

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 // contains checks a point's bounds and rows exactly.
@@ -42,7 +43,7 @@ func TestPresolveKeepsExactlyTheSolutions(t *testing.T) {
 		dropped += len(p.Rows) - len(q.Rows)
 		if n := p.Columns(); !slices.Equal(p.Upper[:n], q.Upper[:n]) {
 			narrowed++
-		} else if len(p.Rows) == len(q.Rows) && largest(q.Rows[0].Value) < largest(p.Rows[0].Value) {
+		} else if len(p.Rows) == len(q.Rows) && vec.Largest(q.Rows[0].Value) < vec.Largest(p.Rows[0].Value) {
 			tightened++
 		}
 	}

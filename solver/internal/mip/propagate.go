@@ -6,6 +6,7 @@ import (
 
 	"github.com/tiebreak/tiebreak/solver/internal/lp"
 	"github.com/tiebreak/tiebreak/solver/internal/model"
+	"github.com/tiebreak/tiebreak/solver/internal/vec"
 )
 
 const (
@@ -88,7 +89,7 @@ func newRowPropagator(program *model.Linear, moving bool) *RowPropagator {
 func (p *RowPropagator) addRow(whole model.Vector, sign, limit float64) {
 	var row model.Vector
 	row.Append(whole, 0, sign)
-	p.rows, p.limit, p.size = append(p.rows, row), append(p.limit, limit), append(p.size, largest(row.Value))
+	p.rows, p.limit, p.size = append(p.rows, row), append(p.limit, limit), append(p.size, vec.Largest(row.Value))
 }
 
 // Propagate implements Propagator.

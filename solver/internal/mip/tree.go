@@ -141,7 +141,7 @@ func (d *dive) explore(b Branch, bound float64, depth int) {
 	}
 	d.left--
 	mark := d.Domain.Depth()
-	if b != rootBranch {
+	if b.Variable >= 0 {
 		d.Domain.Set(b.Change)
 	}
 	children, verdict, err := d.process(b, bound)

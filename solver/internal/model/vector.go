@@ -21,6 +21,9 @@ func Sparse(dense []float64) Vector {
 	return v
 }
 
+// Unit returns the vector whose only entry is a 1 at j.
+func Unit(j int) Vector { return Vector{[]int32{int32(j)}, []float64{1}} }
+
 // Add appends an entry, unless it is zero. j must exceed every index so far.
 func (v *Vector) Add(j int, a float64) {
 	if a != 0 {

@@ -113,7 +113,7 @@ func (g *generator) freeFollower() bool {
 	order := g.rng.Perm(len(g.inst.Follower))
 	if g.chance(0.5) {
 		total := terms{g.addFollower(-inf, inf, 0, 1): -1}
-		for _, j := range order[:2] {
+		for _, j := range order[:min(2, len(order))] {
 			total[j], g.inst.Follower[j].Cost = g.inst.Follower[j].Cost, 0
 		}
 		g.addFollowerRow(nil, total, instance.Equal, 0)

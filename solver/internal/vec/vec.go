@@ -74,3 +74,23 @@ func maxPivotGo(d, alpha, dir []float64, sign, pivot, ratio float64) int {
 	}
 	return best
 }
+
+// Largest returns the greatest magnitude in v, or 0. It needs no padding.
+func Largest(v []float64) float64 {
+	size := 0.0
+	for _, a := range v {
+		if a = math.Abs(a); a > size {
+			size = a
+		}
+	}
+	return size
+}
+
+// Times returns a new vector, factor·v. It needs no padding.
+func Times(factor float64, v []float64) []float64 {
+	out := make([]float64, len(v))
+	for j, a := range v {
+		out[j] = factor * a
+	}
+	return out
+}
