@@ -15,7 +15,7 @@ import (
 const (
 	// leastExcess is the share of ε below which an excess of the duality gap is left to the
 	// pairs. They end a search in finitely many splits, and halving ranges does not.
-	leastExcess = 0.02
+	leastExcess = 0.1
 	// leastError is the share of ε, and of a multiplier, that is put down to rounding.
 	leastError = 1e-8
 	// leastGain is the share of the typical pseudo-cost that stands in for one of zero.

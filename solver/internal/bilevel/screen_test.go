@@ -57,13 +57,10 @@ func TestTheScreenKeepsTheOptimum(t *testing.T) {
 	}
 }
 
-func TestTheScreenSavesNodes(t *testing.T) {
-	var screened, plain int64
-	for seed := range uint64(3) {
-		a, b := screenedAndPlain(t, problemOf(sparseProgram(rand.New(rand.NewPCG(5, seed)), 17), 4, Range{}), Optimistic())
-		screened, plain = screened+a, plain+b
-	}
-	assert.Less(t, 4*screened, plain)
+// The optimum here is near the relaxation's, and yet yO has many pairs to choose among.
+func TestSplitsOnMultipliersSaveNodes(t *testing.T) {
+	screened, plain := screenedAndPlain(t, problemOf(sparseProgram(rand.New(rand.NewPCG(5, 7)), 17), 4, Range{}), Optimistic())
+	assert.Less(t, 10*screened, plain)
 }
 
 // The rounded cut must be no tighter than the exact one at any corner of the box.

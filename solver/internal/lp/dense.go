@@ -74,8 +74,8 @@ func newDense(n int, rows []model.Vector, interrupt func() bool) Simplex {
 	size, stride := np+mp, vec.Pad(min(m, n)+1)
 	floats := func(n int) []float64 { return make([]float64, n) }
 	p := &dense{
-		matrix: rows, interrupt: interrupt, n: n, m: m, np: np, mp: mp, stride: stride, dualTol: leastTol,
-		a: floats(m * np), at: floats(n * mp), lo: floats(size), hi: floats(size), cost: floats(size), jitter: floats(size),
+		matrix: rows, interrupt: interrupt, n: n, np: np, mp: mp, stride: stride, dualTol: leastTol,
+		a: floats(mp * np), at: floats(n * mp), lo: floats(size), hi: floats(size), cost: floats(size), jitter: floats(size),
 		rho: floats(stride), alpha: floats(np), colK: floats(stride), colM: floats(mp),
 		tauK: floats(stride), tauM: floats(mp), vecK: floats(stride), coef: floats(max(np, mp)),
 		index: make([]int32, max(np, mp)), ordinal: make([]int32, stride),
@@ -90,18 +90,29 @@ func newDense(n int, rows []model.Vector, interrupt func() bool) Simplex {
 	for q := range p.ordinal {
 		p.ordinal[q] = int32(q)
 	}
-	for i, row := range rows {
-		for k, j := range row.Index {
-			p.a[i*np+int(j)], p.at[int(j)*mp+i] = row.Value[k], row.Value[k]
-		}
+	for j := range n {
+		p.initialise(j)
 	}
-	for j := range n + m {
-		p.SetBounds(j, -inf, inf)
-		_, fraction := math.Modf(float64(j+1) * math.Phi)
-		p.jitter[p.inside(j)] = perturbation * (1 + fraction)
+	for _, row := range rows {
+		p.appendRow(row)
 	}
 	p.Reset()
 	return p
+}
+
+// initialise makes variable j free.
+func (p *dense) initialise(j int) {
+	p.SetBounds(j, -inf, inf)
+	_, fraction := math.Modf(float64(j+1) * math.Phi)
+	p.jitter[p.inside(j)] = perturbation * (1 + fraction)
+}
+
+func (p *dense) appendRow(row model.Vector) {
+	for k, j := range row.Index {
+		p.a[p.m*p.np+int(j)], p.at[int(j)*p.mp+p.m] = row.Value[k], row.Value[k]
+	}
+	p.initialise(p.n + p.m)
+	p.m++
 }
 
 func (p *dense) inside(j int) int {
@@ -125,6 +136,15 @@ func (p *dense) SetCost(cost []float64) {
 
 // AddRows keeps the inverse, since the kernel does not change.
 func (p *dense) AddRows(rows []model.Vector) {
+	if m := p.m + len(rows); m <= p.mp && min(m, p.n) < p.stride { // they fit in the padding
+		p.matrix = slices.Concat(p.matrix, rows)
+		for _, row := range rows {
+			j := p.np + p.m
+			p.pos[j], p.x[j], p.d[j], p.dir[j], p.weight[j] = -1, 0, 0, 0, 1
+			p.appendRow(row)
+		}
+		return
+	}
 	saved := p.Save(nil)
 	p.rebuild(slices.Concat(p.matrix, rows), nil)
 	p.Restore(saved)
