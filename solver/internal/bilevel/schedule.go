@@ -145,7 +145,7 @@ func (s *search) leaderShare() float64 {
 	if s.leader == nil || s.kkt == nil || open == 0 {
 		return 1
 	}
-	if s.Aspiration.Active && s.kkt.DualBound() < s.Aspiration.Level {
+	if s.leader.preferred || s.Aspiration.Active && s.kkt.DualBound() < s.Aspiration.Level {
 		return maxShare
 	}
 	kkt := s.kkt.forecast.total(s.kkt.Cutoff())
@@ -161,11 +161,11 @@ func (s *search) leaderShare() float64 {
 	return 1
 }
 
-// wantsDirections reports whether thin directions may help. With an integer follower and a binary
-// leader they mislead: the relaxation says little, and the cuts and answers rest on single variables.
+// wantsDirections reports whether thin directions may help. With a binary leader they mislead
+// where the bound rests on cuts and answers in single variables, as for an integer follower.
 func (s *search) wantsDirections() bool {
 	x := &s.problem.Leader
-	return !s.problem.IntegerFollower() || slices.ContainsFunc(x.Integers, func(j int) bool { return x.Upper[j]-x.Lower[j] > 1 })
+	return !s.problem.IntegerFollower() && !s.leader.preferred || slices.ContainsFunc(x.Integers, func(j int) bool { return x.Upper[j]-x.Lower[j] > 1 })
 }
 
 func (s *search) advanceLeader() error {

@@ -16,6 +16,9 @@ type tree struct {
 	kkt        *kkt           // nil in the leader tree
 	directions []model.Vector // of the leader tree
 	forecast   forecast
+	// preferred says that the leader tree has cuts from the follower's optimality. A KKT tree's
+	// early gains, which only make up for those, then mislead its forecast.
+	preferred bool
 }
 
 // newLeaderTree returns the tree that serves all goals. It can also split along the given
@@ -49,7 +52,12 @@ func (s *search) newLeaderTree(directions []model.Vector) *tree {
 	if cuts := mip.NewImpliedBounds(&r.Linear); cuts != nil {
 		t.Separators = append(t.Separators, cuts)
 	}
-	return &tree{Tree: t, directions: directions}
+	worst := !slices.ContainsFunc(s.shortlist.goals, func(g *goal) bool { return g.shape(s.problem).best })
+	exchanges := newExchangeCuts(s.problem, r.Copies[0], worst)
+	if exchanges != nil {
+		t.Separators = append(t.Separators, exchanges)
+	}
+	return &tree{Tree: t, directions: directions, preferred: exchanges != nil}
 }
 
 // newDualTree returns the tree that takes the leader tree's place in a zero-sum program.
