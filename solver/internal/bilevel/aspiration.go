@@ -15,6 +15,8 @@ const (
 	// from the root's bound than the last. A tree's size goes with about half that power of
 	// the distance, so each is some four times the size of the last.
 	levelGrowth = 3
+	// piecesShare times the last level's work may go to setting up the pieces of the next.
+	piecesShare = 3
 	// kktGrowth is that share in a KKT tree.
 	kktGrowth = 0.1
 	// The stride doubles after a level that took under slowLevels times the work of the last, and
@@ -31,6 +33,9 @@ type Aspiration struct {
 	// Stride is the share by which the next level is further from the root's bound, and
 	// LevelWork is what the last level took.
 	Stride, LevelWork float64
+	// Pieces, if any, hold what is left below the leader tree's level. The tree is that of the first.
+	Pieces []Piece
+	Start  int64 // the leader trees' work when the level began
 }
 
 // limit caps a bound or a cut-off of the tree.
@@ -49,11 +54,10 @@ type aspiring struct {
 
 func (a aspiring) Cutoff() float64 { return a.limit(a.Incumbent.Cutoff()) }
 
-// raise sets a new level if one is due, and reports whether it did.
-func (a *Aspiration) raise(t *tree, mayStart bool, cutoff, growth float64) bool {
+// raise sets a new level if one is due, and reports whether it did. work is that of the present level.
+func (a *Aspiration) raise(t *tree, mayStart bool, cutoff, growth, work float64) bool {
 	switch {
 	case a.Active && t.DualBound() >= a.Level:
-		work := t.forecast.spent()
 		if work < slowLevels*a.LevelWork {
 			a.Stride *= 2
 		} else if work > fastLevels*a.LevelWork {
@@ -70,23 +74,38 @@ func (a *Aspiration) raise(t *tree, mayStart bool, cutoff, growth float64) bool 
 }
 
 // aspire lets the leader tree aspire in the search for an end of the range of φ, among
-// integers that have thin directions. Each level gets those of what lies below it.
+// integers that have thin directions. Each level, or each piece of it, gets those of what lies below.
 func (s *search) aspire() {
-	t, cutoff := s.leader, s.shortlist.Cutoff()
+	a, t, cutoff := &s.Aspiration, s.leader, s.shortlist.Cutoff()
 	mayStart := s.opts.forRange && t.directions != nil && s.LeaderWork > aspirationWork
-	if s.Aspiration.raise(t, mayStart, cutoff, levelGrowth/float64(len(s.problem.Leader.Integers))) {
-		directions := mip.MeasuredDirections(t.Tree, s.Aspiration.limit(cutoff))
-		if directions == nil {
-			directions = t.directions
+	switch growth, work := levelGrowth/float64(len(s.problem.Leader.Integers)), s.LeaderWork-a.Start; {
+	case len(a.Pieces) > 1 && t.DualBound() >= t.Cutoff():
+		a.Pieces = a.Pieces[1:]
+	case len(a.Pieces) <= 1 && a.raise(t, mayStart, cutoff, growth, float64(work)):
+		budget := piecesShare * work
+		if len(a.Pieces) > 0 {
+			budget *= piecesShare
 		}
-		t.Release()
-		s.leader = s.newLeaderTree(directions)
+		if a.Pieces, a.Start = nil, s.LeaderWork; !s.problem.IntegerFollower() {
+			a.Pieces, work = findPieces(s.ctx, s.problem, a.limit(cutoff), budget)
+			s.LeaderWork += work
+		}
+	default:
+		return
 	}
+	t.Release()
+	s.leader = s.newLeaderTree(nil)
+	directions, work := mip.MeasuredDirections(s.leader.Tree, a.limit(cutoff))
+	if s.LeaderWork += work; directions == nil {
+		directions = t.directions
+	}
+	s.leader.Release()
+	s.leader = s.newLeaderTree(directions)
 }
 
 // aspireKKT lets a continuous leader's KKT tree aspire. It keeps its pseudo-costs from level to level.
 func (s *search) aspireKKT(g *goal) {
-	if !s.shortlist.discrete && g.aspiration.raise(s.kkt, g.long(), g.cutoff, kktGrowth) {
+	if !s.shortlist.discrete && g.aspiration.raise(s.kkt, g.long(), g.cutoff, kktGrowth, s.kkt.forecast.spent()) {
 		s.kkt.restartFor(s.shortlist, g)
 	}
 }

@@ -123,6 +123,7 @@ func (s *search) resume() {
 	for _, c := range state.Waiting {
 		list.candidates.add(c.X, c.Response)
 	}
+	s.nodes, s.Turns, s.began = state.Nodes, state.Turns, s.began.Add(-state.Spent)
 	for _, stored := range state.Trees {
 		var t *tree
 		switch {
@@ -139,5 +140,4 @@ func (s *search) resume() {
 		t.Resume(stored.Tree)
 		t.forecast = stored.Forecast
 	}
-	s.nodes, s.Turns, s.began = state.Nodes, state.Turns, s.began.Add(-state.Spent)
 }

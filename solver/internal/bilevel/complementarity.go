@@ -77,6 +77,11 @@ func (p pair) bound() float64 {
 	return p.program.lower[p.j]
 }
 
+// tight returns the change that puts the copy on the pair's bound.
+func (p pair) tight() mip.Change {
+	return mip.Change{Variable: p.program.variables[p.j], Lower: p.bound(), Upper: p.bound()}
+}
+
 // slack returns how far a value of the pair's variable is within its bound.
 func (p pair) slack(value float64) float64 {
 	if p.upper {
@@ -151,6 +156,16 @@ func (in *innerProgram) check(t *mip.Tree, precise bool) (worst violation, ok bo
 		}
 	}
 	return worst, true, nil
+}
+
+// active returns the pairs whose multipliers were not zero in the program's last solve.
+func (in *innerProgram) active() (pairs []pair) {
+	for j, v := range in.variables {
+		if d := in.lp.ReducedCost(j); d != 0 && v >= 0 {
+			pairs = append(pairs, pair{in, j, d < 0})
+		}
+	}
+	return pairs
 }
 
 // anyUndecided returns the first undecided pair of the inner programs.

@@ -135,6 +135,12 @@ func (s *search) nextGoal() *goal {
 	return least
 }
 
+// flat reports whether a search for an end of the range of φ has long been at the bound of its
+// root. Then that bound is likely to be attained, and the work is to find where.
+func (s *search) flat() bool {
+	return s.opts.forRange && s.leader != nil && s.LeaderWork > aspirationWork && !s.Aspiration.Active && !s.leader.forecast.rising(s.leader.Cutoff())
+}
+
 // leaderShare returns the work that the leader tree is due for each unit of the KKT
 // trees'. The kind that is forecast to finish all goals in under half the other's work gets more.
 func (s *search) leaderShare() float64 {
@@ -147,6 +153,9 @@ func (s *search) leaderShare() float64 {
 	}
 	if s.leader.preferred || s.Aspiration.Active && s.kkt.DualBound() < s.Aspiration.Level {
 		return maxShare
+	}
+	if s.flat() {
+		return 1.0 / maxShare
 	}
 	kkt := s.kkt.forecast.total(s.kkt.Cutoff())
 	if s.ClosingWork.Count > 0 {
@@ -187,6 +196,9 @@ func (s *search) advanceLeader() error {
 	spent, err := s.turn(s.leader)
 	s.LeaderWork += spent
 	s.Credit += float64(spent) / max(s.leaderShare(), 1)
+	if len(s.Aspiration.Pieces) > 1 { // the tree bounds only the first
+		return err
+	}
 	bound := s.Aspiration.limit(s.leader.DualBound())
 	for _, g := range s.shortlist.goals {
 		g.dualBound = max(g.dualBound, s.zeroSum.boundOn(g, bound))

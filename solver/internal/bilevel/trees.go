@@ -31,6 +31,11 @@ func (s *search) newLeaderTree(directions []model.Vector) *tree {
 		return s.newIntegerTree(directions)
 	}
 	r := newHighPoint(s.problem)
+	if pieces := s.Aspiration.Pieces; len(pieces) > 0 {
+		for _, c := range pieces[0].Tight {
+			r.Fix(c.Variable, c.Lower)
+		}
+	}
 	addDirections(&r.Linear, directions)
 	t := mip.NewTree(s.ctx, &r.Linear)
 	s.problem.warmStart(t.LP, r.Copies[0])
@@ -123,7 +128,7 @@ func (s *search) newKKTTree(g *goal) *tree {
 	k, t := newKKT(s.ctx, s.problem, g.shape(s.problem))
 	t.LP.Offset = s.problem.offset
 	t.Share(s.memory)
-	face := newFaceRounding(k)
+	face := newFaceRounding(k, s.flat)
 	t.Parts = mip.Parts{
 		Decisions: s.problem.Leader.Len(), Precise: !s.shortlist.discrete,
 		Propagators: []mip.Propagator{s.rows, singleDecision{}, k},

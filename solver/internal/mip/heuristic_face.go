@@ -66,13 +66,15 @@ func roundWithin(t *Tree, corners [][]float64, rng *rand.Rand) error {
 	n := t.Decisions
 	x := make([]float64, n)
 	limit := 1 + 2*vec.Largest(slices.Concat(corners...)) // a miss can be too far out to evaluate reliably
-	// The thicker slabs give near misses where the thinnest has no point.
+	basis, steps := make([][]float64, n), make([][]float64, n)
+	for j := range n {
+		steps[j] = make([]float64, n)
+		steps[j][j] = 1
+	}
+	// The thicker slabs give near misses where the thinnest has no point. Each reduction starts from the last.
 	for _, thickness := range []float64{1e-3, 1e-7, 1e-10} {
 		whiten := whitener(corners, thickness)
-		basis, steps := make([][]float64, n), make([][]float64, n)
 		for j := range n {
-			steps[j] = make([]float64, n)
-			steps[j][j] = 1
 			basis[j] = whiten(steps[j])
 		}
 		orthogonal := reduce(basis, steps)

@@ -12,6 +12,8 @@ import (
 const (
 	// measuringRounds is how often the directions are measured and reduced in turn.
 	measuringRounds = 4
+	// reductionPasses is roughly how often a reduction takes the product of each two vectors.
+	reductionPasses = 10
 	// sameCorner is the distance within which two corners count as one.
 	sameCorner = 1e-6
 	// maxInsertions bounds the deep insertions of one reduction, and insertionGain is how much
@@ -23,11 +25,11 @@ const (
 // take the relaxation below the level for a simplex, but finds its corners at both ends of
 // each direction, and reduces the directions' spread over all corners so far. It returns nil
 // if that set is empty or unbounded.
-func MeasuredDirections(t *Tree, level float64) (rows []model.Vector) {
+func MeasuredDirections(t *Tree, level float64) (rows []model.Vector, work int64) {
 	n := t.Program.Columns()
 	integers := slices.DeleteFunc(slices.Clone(t.Program.Integers), func(j int) bool { return j >= n })
 	if len(integers) < 2 || len(integers) > MaxLattice {
-		return nil
+		return nil, 0
 	}
 	set := lp.Load(t.ctx, t.Program)
 	set.AddRows([]model.Vector{model.Sparse(t.Program.Cost)})
@@ -40,7 +42,7 @@ func MeasuredDirections(t *Tree, level float64) (rows []model.Vector) {
 	var corners [][]float64
 	for range measuringRounds {
 		if corners = addCorners(corners, set, directions); corners == nil {
-			return nil
+			return nil, set.Work() + work
 		}
 		widths := make([][]float64, len(directions))
 		for i, direction := range directions {
@@ -50,13 +52,14 @@ func MeasuredDirections(t *Tree, level float64) (rows []model.Vector) {
 			}
 		}
 		reduceDeeply(widths, directions)
+		work += int64(reductionPasses * len(integers) * len(integers) * len(corners))
 	}
 	for _, direction := range directions {
 		if vec.Largest(direction) <= maxCoefficient {
 			rows = append(rows, model.Sparse(direction))
 		}
 	}
-	return rows
+	return rows, set.Work() + work
 }
 
 // addCorners appends the new corners at both ends of each direction, or returns nil if one
