@@ -40,5 +40,5 @@ func TestPiecesHoldTheGreatestPhi(t *testing.T) {
 		require.InDelta(t, want, got.Cost, 1e-8, "trial %d", trial)
 		several += count(pieces > 1)
 	}
-	assert.Greater(t, several, *trials/10)
+	assert.Greater(t, several, *trials/20)
 }

@@ -56,6 +56,7 @@ func (s *search) newLeaderTree(directions []model.Vector) *tree {
 	}
 	if cuts := mip.NewImpliedBounds(&r.Linear); cuts != nil {
 		t.Separators = append(t.Separators, cuts)
+		t.Propagators = append(t.Propagators, cuts)
 	}
 	worst := !slices.ContainsFunc(s.shortlist.goals, func(g *goal) bool { return g.shape(s.problem).best })
 	exchanges := newExchangeCuts(s.problem, r.Copies[0], worst)
@@ -88,6 +89,7 @@ func (s *search) newIntegerTree(directions []model.Vector) *tree {
 	var answers *answerPool
 	incumbent := mip.Incumbent(s.shortlist)
 	if program == &r.Linear {
+		r.Linear = *r.Presolved() // from here on, the copy's rows are not where it says
 		answers = newAnswerPool(s.shortlist)
 		answers.addRows(r)
 		incumbent = answers

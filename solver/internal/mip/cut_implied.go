@@ -106,3 +106,15 @@ func (s *ImpliedBounds) Separate(t *Tree) (cuts []Cut, err error) {
 	}
 	return cuts, nil
 }
+
+// Propagate fixes the columns that a fixed x closes, which spares the simplex method their pricing.
+func (s *ImpliedBounds) Propagate(t *Tree) (open bool, err error) {
+	d := &t.Domain
+	t.work += 2 * int64(len(s.all))
+	for _, b := range s.all {
+		if closed := d.Upper[b.x] == 0 && !b.negated || d.Lower[b.x] == 1 && b.negated; closed && d.Upper[b.y] > 0 {
+			d.Set(Change{b.y, d.Lower[b.y], 0})
+		}
+	}
+	return true, nil
+}
