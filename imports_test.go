@@ -29,6 +29,7 @@ var importOrder = [][]string{
 	{"activities"},
 	{"experiments/report"},
 	{"experiments/report/internal/analysis", "experiments/report/internal/chart", "experiments/report/internal/table"},
+	{"internal/summary"}, // no leaf, since released programs see its path and its fields' types
 	{"experiments", "experiments/stats"},
 	{"solver"},
 	{"solver/internal/external", "solver/internal/oracle"},
@@ -43,7 +44,7 @@ var importOrder = [][]string{
 	{"infra", "infra/connect", "infra/embedded", "infra/store"},
 }
 
-func isLeaf(pkg string) bool { return strings.HasPrefix(pkg, "internal/") }
+func isLeaf(pkg string) bool { return strings.HasPrefix(pkg, "internal/") && pkg != "internal/summary" }
 
 // line returns a package's place in importOrder, or −1. The leaves come last.
 func line(pkg string) int {

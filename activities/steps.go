@@ -85,7 +85,7 @@ func (a *Activities) Aggregate(ctx context.Context, pass Pass) (*summary.Summary
 			if err != nil {
 				return err
 			}
-			counts = results.Summary()
+			counts = summary.Of(results)
 			return summary.Publish(ctx, a.store, run.Folder(), counts, files)
 		})
 		if err == nil || is[failure](err) {

@@ -48,7 +48,7 @@ only the store. A run that has not finished gets a partial report of what is sto
 				return err
 			}
 			// A stored report that has outlived some of its records is kept.
-			if now := results.Summary(); counts == nil || now.Done >= counts.Done && now.Unpriced <= counts.Unpriced {
+			if now := summary.Of(results); counts == nil || now.Done >= counts.Done && now.Unpriced <= counts.Unpriced {
 				if files, err = report.Build(results); err != nil {
 					return err
 				}

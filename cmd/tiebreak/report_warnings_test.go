@@ -24,7 +24,7 @@ func TestAReportStoredByRevision1GetsItsWarning(t *testing.T) {
 	require.NoError(t, err)
 	publish := func(summaryJSON string) {
 		files := map[string][]byte{"index.html": []byte("the stored page"), "summary.json": []byte(summaryJSON)}
-		require.NoError(t, summary.Publish(t.Context(), s, run.Folder(), results.Summary(), files))
+		require.NoError(t, summary.Publish(t.Context(), s, run.Folder(), summary.Of(results), files))
 	}
 	report := func() (page, stderr string) {
 		_, stderr, code := invoke(t, "report", "fixture", "--store", folder, "--out", out)

@@ -12,6 +12,7 @@ import (
 	"github.com/tiebreak/tiebreak/cmd/tiebreak/internal/studydata"
 	"github.com/tiebreak/tiebreak/experiments"
 	"github.com/tiebreak/tiebreak/infra/store"
+	"github.com/tiebreak/tiebreak/internal/summary"
 	"github.com/tiebreak/tiebreak/solver"
 )
 
@@ -119,6 +120,6 @@ func dryRun(cmd *cobra.Command, run *experiments.Run) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(cmd.OutOrStdout(), launch.Outline(run, results.Summary().Done))
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), launch.Outline(run, summary.Of(results).Done))
 	return err
 }

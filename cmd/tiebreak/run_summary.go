@@ -41,7 +41,7 @@ func summaryTable(s *summary.Summary) string {
 }
 
 // failureLines lists failures, which are the first of so many failed cells.
-func failureLines(failures []summary.Failure, failed int) string {
+func failureLines(failures []experiments.Failure, failed int) string {
 	if len(failures) == 0 {
 		return ""
 	}
@@ -51,7 +51,7 @@ func failureLines(failures []summary.Failure, failed int) string {
 	for _, f := range failures {
 		what := f.Instance + ", cross-evaluation"
 		if f.Behaviour != "" {
-			what = strings.Join([]string{f.Instance, f.Behaviour, f.Method, f.Engine}, " ")
+			what = cellName(f.Cell)
 		}
 		cause := strings.NewReplacer("\n", "\n      ", "\t", "  ").Replace(strings.TrimSpace(f.Cause))
 		if f.Cause == previous && strings.Contains(cause, "\n") {

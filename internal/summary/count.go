@@ -1,19 +1,19 @@
-package experiments
+package summary
 
 import (
 	"cmp"
 	"slices"
 
-	"github.com/tiebreak/tiebreak/internal/summary"
+	"github.com/tiebreak/tiebreak/experiments"
 	"github.com/tiebreak/tiebreak/solver/behaviour"
 )
 
 var kindNames = []string{behaviour.Fixed: "fixed", behaviour.Dependent: "decision-dependent", behaviour.Generalized: "generalized"}
 
-// Summary counts the cells by status, for each kind of behaviour, method and engine.
+// Of counts the cells by status, for each kind of behaviour, method and engine.
 // It is the table that `tiebreak run` and `tiebreak status` print.
-func (r *Results) Summary() *summary.Summary {
-	s := &summary.Summary{
+func Of(r *experiments.Results) *Summary {
+	s := &Summary{
 		Total: len(r.Records) + len(r.Failures) + len(r.Missing), Done: len(r.Records) - r.Extendable,
 		Failed: len(r.Failures), Unpriced: r.Unpriced,
 	}
@@ -21,11 +21,11 @@ func (r *Results) Summary() *summary.Summary {
 	for _, b := range r.Behaviours {
 		kindOf[b.String()] = kindNames[b.Kind()]
 	}
-	count := func(c Cell) *summary.Row {
-		kind, method, engine := kindOf[c.Behaviour], string(c.Method), string(c.Engine)
-		i := slices.IndexFunc(s.Rows, func(row summary.Row) bool { return row.Kind == kind && row.Method == method && row.Engine == engine })
+	count := func(c experiments.Cell) *Row {
+		kind, method, engine := kindOf[c.Behaviour], c.Method, c.Engine
+		i := slices.IndexFunc(s.Rows, func(row Row) bool { return row.Kind == kind && row.Method == method && row.Engine == engine })
 		if i < 0 {
-			i, s.Rows = len(s.Rows), append(s.Rows, summary.Row{Kind: kind, Method: method, Engine: engine})
+			i, s.Rows = len(s.Rows), append(s.Rows, Row{Kind: kind, Method: method, Engine: engine})
 		}
 		s.Rows[i].Cells++
 		return &s.Rows[i]
@@ -41,22 +41,18 @@ func (r *Results) Summary() *summary.Summary {
 		}
 	}
 	for _, failure := range r.Failures {
-		count(failure.Cell).Add(summary.Failed)
+		count(failure.Cell).Add(Failed)
 	}
 	for _, cell := range r.Missing {
 		count(cell)
 	}
-	slices.SortStableFunc(s.Rows, func(a, b summary.Row) int {
+	slices.SortStableFunc(s.Rows, func(a, b Row) int {
 		return cmp.Or(slices.Index(kindNames, a.Kind)-slices.Index(kindNames, b.Kind), cmp.Compare(a.Method, b.Method))
 	})
 	for _, info := range r.Instances {
 		s.PrepareSeconds += r.PrepareSeconds[info.Name]
 	}
 	failures := slices.Concat(r.Failures, r.CrossFailures)
-	for _, f := range failures[:min(len(failures), summary.ShownFailures)] {
-		s.Failures = append(s.Failures, summary.Failure{
-			Instance: f.Instance, Behaviour: f.Behaviour, Method: string(f.Method), Engine: string(f.Engine), Cause: f.Cause,
-		})
-	}
+	s.Failures = failures[:min(len(failures), ShownFailures)]
 	return s
 }

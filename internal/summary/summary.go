@@ -1,8 +1,14 @@
 // Package summary defines the counts that sum up a run, and keeps them in the store
-// beside the run's report. They are also the result of the Study workflow.
+// beside the run's report. They are also the result of the Study workflow, so
+// programs depend on their types and on this package's path.
 package summary
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/tiebreak/tiebreak/experiments"
+	"github.com/tiebreak/tiebreak/solver"
+)
 
 // ShownFailures is how many failures a summary lists.
 const ShownFailures = 20
@@ -13,32 +19,22 @@ type Summary struct {
 	Done   int `json:"done"`
 	Failed int `json:"failed"`
 	// Unpriced counts the decisions that are not cross-evaluated.
-	Unpriced       int       `json:"unpriced"`
-	PoorlyMixed    int       `json:"poorly_mixed"`
-	PrepareSeconds float64   `json:"prepare_seconds"`
-	Rows           []Row     `json:"rows"`
-	Failures       []Failure `json:"failures"`
+	Unpriced       int                   `json:"unpriced"`
+	PoorlyMixed    int                   `json:"poorly_mixed"`
+	PrepareSeconds float64               `json:"prepare_seconds"`
+	Rows           []Row                 `json:"rows"`
+	Failures       []experiments.Failure `json:"failures"`
 }
 
 // Row counts the cells of one kind of behaviour, method and engine.
 type Row struct {
-	Kind   string `json:"kind"`
-	Method string `json:"method"`
-	Engine string `json:"engine"`
-	Cells  int    `json:"cells"`
+	Kind   string        `json:"kind"`
+	Method solver.Method `json:"method"`
+	Engine solver.Engine `json:"engine"`
+	Cells  int           `json:"cells"`
 	Tally
 	SolveSeconds float64 `json:"solve_seconds"`
 	EvalSeconds  float64 `json:"eval_seconds"`
-}
-
-// Failure names a cell that ended in an error. One with no behaviour stands for the
-// cross-evaluation of its instance.
-type Failure struct {
-	Instance  string `json:"instance"`
-	Behaviour string `json:"behaviour"`
-	Method    string `json:"method"`
-	Engine    string `json:"engine"`
-	Cause     string `json:"cause"`
 }
 
 // Complete reports whether nothing is left to solve or to cross-evaluate.

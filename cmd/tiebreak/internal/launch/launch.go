@@ -92,7 +92,7 @@ func summarise(ctx context.Context, run *experiments.Run) (*summary.Summary, err
 	if err != nil {
 		return nil, err
 	}
-	return results.Summary(), nil
+	return summary.Of(results), nil
 }
 
 func (l *launcher) submit(ctx context.Context) error {

@@ -40,9 +40,9 @@ type Status struct {
 	// TimeLimit is zero for none.
 	TimeLimit float64 `json:"time_limit_seconds"`
 	// Remaining is an estimate, undefined unless cells are being finished.
-	Remaining experiments.Number `json:"remaining_seconds"`
-	Running   []Step             `json:"running"`
-	Failures  []summary.Failure  `json:"failures"` // the first few
+	Remaining experiments.Number    `json:"remaining_seconds"`
+	Running   []Step                `json:"running"`
+	Failures  []experiments.Failure `json:"failures"` // the first few
 	// Waiting says what holds the run up, if anything is known to.
 	Waiting string `json:"waiting,omitempty"`
 	// Error is what stopped the whole run, such as a full disk, while Temporal remembers it.
@@ -56,7 +56,7 @@ func newStatus(run *experiments.Run) *Status {
 	instances, each := run.Size()
 	return &Status{
 		Name: run.Name(), Total: instances * each, Created: run.Created(), TimeLimit: run.TimeLimit().Seconds(),
-		Remaining: experiments.Number(math.NaN()), Running: []Step{}, Failures: []summary.Failure{},
+		Remaining: experiments.Number(math.NaN()), Running: []Step{}, Failures: []experiments.Failure{},
 	}
 }
 
@@ -138,7 +138,7 @@ func (t Target) live(ctx context.Context, c client.Client, storeID string, run *
 	if err != nil {
 		return nil, err
 	}
-	status.Failures = append(status.Failures, (&experiments.Results{Failures: failures}).Summary().Failures...)
+	status.Failures = append(status.Failures, failures...)
 	switch {
 	case len(status.Running) > 0 || status.Waiting != "":
 	case e.queue != workQueue(storeID):
