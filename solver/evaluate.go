@@ -89,7 +89,7 @@ func (d *decision) evaluate(ctx context.Context, b behaviour.Behaviour) (Evaluat
 	if err != nil {
 		return e, explain(ctx, err)
 	}
-	estimate, err := body.Sample(ctx, tilt(b, d.t), d.evaluationPlan())
+	estimate, err := body.Sample(ctx, tilt(b, d.t), d.evaluationPlan(body.Dim()))
 	if err != nil {
 		return e, explain(ctx, err)
 	}
@@ -101,9 +101,11 @@ func (d *decision) evaluate(ctx context.Context, b behaviour.Behaviour) (Evaluat
 	return e, nil
 }
 
-func (d *decision) evaluationPlan() polytope.Plan {
+// evaluationPlan takes 0 for the dimension where no standard error is reported.
+func (d *decision) evaluationPlan(dimension int) polytope.Plan {
 	s := d.program.settings
-	return polytope.Plan{Samples: evalSampleFactor * s.EvalSamples, Thinning: s.EvalThinning, Seed: s.Seed, Stream: evaluationStream}
+	thinning := max(s.EvalThinning, min(s.EvalThinning, math.MaxInt32)*dimension/evalDimension)
+	return polytope.Plan{Samples: evalSampleFactor * s.EvalSamples, Thinning: thinning, Seed: s.Seed, Stream: evaluationStream}
 }
 
 // uniformMeans are the means of e·y and of y on a response set where d·y is constant, so
@@ -124,7 +126,7 @@ func (d *decision) uniformMeans(ctx context.Context) (uniformMeans, error) {
 	var m uniformMeans
 	var err error
 	if set.Embed {
-		m.follower, m.y, err = d.program.family().UniformMeans(ctx, set, d.evaluationPlan())
+		m.follower, m.y, err = d.program.family().UniformMeans(ctx, set, d.evaluationPlan(0))
 		m.failure = explain(ctx, err)
 	}
 	switch {
@@ -132,7 +134,7 @@ func (d *decision) uniformMeans(ctx context.Context) (uniformMeans, error) {
 		m.follower, err = d.Phi.Hi, nil
 	case !set.Embed || err != nil && !errors.Is(err, polytope.ErrTooLarge):
 		set.Embed = false // e·y may be constant, and need no sampling
-		m.follower, _, err = d.program.family().UniformMeans(ctx, set, d.evaluationPlan())
+		m.follower, _, err = d.program.family().UniformMeans(ctx, set, d.evaluationPlan(0))
 	}
 	if err != nil {
 		m.follower = math.NaN()

@@ -22,6 +22,10 @@ const (
 // study gave that setting for each of four chains.
 const evalSampleFactor = 4
 
+// evalDimension is the dimension beyond which an evaluation's thinning grows in proportion, as
+// the chains' autocorrelation time does. The effective sample size then falls no further.
+const evalDimension = 100
+
 // samplingCache holds what sampling computes for a decision on first use.
 type samplingCache struct {
 	body        *polytope.Body

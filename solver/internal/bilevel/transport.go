@@ -7,8 +7,12 @@ import (
 	"github.com/tiebreak/tiebreak/solver/internal/model"
 )
 
-// maxTransportGaps is how many times larger than the arcs a table of all customers and depots may be.
-const maxTransportGaps = 20
+const (
+	// maxTransportGaps is how many times larger than the arcs a table of all customers and depots may be.
+	maxTransportGaps = 20
+	// maxCustomers bounds the search for cuts, which looks at each two of them.
+	maxCustomers = 1000
+)
 
 // transport is the part of a follower's program that is a transportation problem. A customer is
 // a row that sums some variables, its arcs, to at most a demand. Arcs come from the same depot
@@ -21,6 +25,9 @@ type transport struct {
 
 // findTransport returns nil if there are no two customers with two depots between them.
 func findTransport(p *Problem) *transport {
+	if !slices.ContainsFunc(p.FollowerRows, p.sumsArcs) {
+		return nil
+	}
 	rows := make([]model.Vector, len(p.FollowerRows))
 	for i, row := range p.FollowerRows {
 		rows[i] = row.Y
@@ -46,7 +53,7 @@ func findTransport(p *Problem) *transport {
 		}
 		t.demands, customers, arcs = append(t.demands, demand), append(customers, from), arcs+len(from)
 	}
-	if len(customers) < 2 || len(depots) < 2 || len(depots) == arcs || len(customers)*len(depots) > maxTransportGaps*arcs {
+	if len(customers) < 2 || len(customers) > maxCustomers || len(depots) < 2 || len(depots) == arcs || len(customers)*len(depots) > maxTransportGaps*arcs {
 		return nil
 	}
 	for _, from := range customers {
@@ -59,17 +66,24 @@ func findTransport(p *Problem) *transport {
 	return t
 }
 
+// sumsArcs reports whether a row is a plain sum of several of the follower's non-negative variables.
+func (p *Problem) sumsArcs(row model.Row) bool {
+	for k, j := range row.Y.Index {
+		if row.Y.Value[k] != 1 || p.Follower.Lower[j] != 0 {
+			return false
+		}
+	}
+	return len(row.X.Index) == 0 && len(row.Y.Index) > 1
+}
+
 // demand returns what row i sums to at most, in any optimal response, or 0 if it is no customer.
 func (p *Problem) demand(i int, columns []model.Vector) float64 {
 	row := &p.FollowerRows[i]
-	if len(row.X.Index) > 0 || len(row.Y.Index) < 2 {
+	if !p.sumsArcs(*row) {
 		return 0
 	}
 	wasteful := true // shipping more than the row asks for
-	for k, j := range row.Y.Index {
-		if row.Y.Value[k] != 1 || p.Follower.Lower[j] != 0 {
-			return 0
-		}
+	for _, j := range row.Y.Index {
 		wasteful = wasteful && p.E[j] > 0
 		for q, other := range columns[j].Index {
 			r, a := &p.FollowerRows[other], columns[j].Value[q]

@@ -158,7 +158,9 @@ points:
 // missesByRounding reports whether x is feasible once each row is relaxed by
 // rowRounding of its terms. The terms are taken at a feasible decision nearby.
 func (a *Analysis) missesByRounding(x, feasible []*big.Rat) bool {
-	a.mustSolve(a.phi, feasible, zero)
+	if a.solve(a.phi, feasible, zero) != optimal { // the span allows an integer follower fractions
+		return false
+	}
 	rows := a.allRows()
 	for i, r := range rows {
 		terms := zero
