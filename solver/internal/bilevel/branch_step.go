@@ -13,7 +13,7 @@ import (
 const (
 	// tightSlack is the slack below which a bound counts as tight. It only steers the search.
 	tightSlack = 1e-7
-	// ampleScale is the multiple of e from which the tight bounds count as explaining it.
+	// ampleScale is the multiple of the costs from which the tight bounds count as explaining it.
 	ampleScale = 1e6
 	// childDecay is the logarithm of how much smaller a child is foreseen to be if it gains all
 	// the room below the cut-off than if it gains nothing.
@@ -24,8 +24,8 @@ const (
 	stepRounds, leastRate = 3, 0.1
 )
 
-// stepBranching splits a node at which the follower could do better. Take any step that
-// improves its objective: at every true response, one of the bounds that the step approaches
+// stepBranching splits a node whose copy does not solve an inner program, with costs e. Take any
+// step that improves its objective: at every solution, one of the bounds that the step approaches
 // is tight. So the node falls into one child for each such bound, and the art is to find a
 // step that approaches few, each of which costs the leader much to reach.
 //

@@ -33,7 +33,7 @@ import (
 // is needed. The weight rises with φ, so the tree branches on φ as well.
 //
 // Only yS gains from a yO that is not optimal: it widens the set over which yW maximises, and
-// raises the weight (Zeng, 2020). So yO's conditions are enforced only as far as yS needs them.
+// raises the weight. So yO's conditions are enforced only as far as yS needs them.
 //
 // For a cooperative goal only yS must meet the coupling rows, and so it may cost more than
 // yO. For any other goal all copies must. That is not yet all of S(x): a discrete leader's
