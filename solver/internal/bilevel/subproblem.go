@@ -18,9 +18,6 @@ const (
 	stepShareKept = 0.999
 	// nearTie is the relative distance from the cut-off within which a node is refined.
 	nearTie = 1e-12
-	// divisibilityDives is the number of dives without a solution after which a search
-	// checks that its equations have any in whole numbers.
-	divisibilityDives = 3
 )
 
 // subproblem is a program with parameters, which is solved many times over to the precision
@@ -32,9 +29,10 @@ type subproblem struct {
 	program model.Linear
 	columns []model.Vector // of the parameters
 
-	tree *mip.Tree // made on first use
-	rows *mip.RowPropagator
-	step float64 // of which all differences in cost are multiples, or 0
+	tree     *mip.Tree // made on first use
+	rows     *mip.RowPropagator
+	step     float64 // of which all differences in cost are multiples, or 0
+	hardWork int64   // of the trees of searchHard
 
 	// The search under way.
 	cutoff    float64
@@ -81,7 +79,7 @@ func (s *subproblem) Work() int64 {
 	if s.tree == nil {
 		return s.LP.Work()
 	}
-	return s.LP.Work() + s.tree.Work()
+	return s.LP.Work() + s.tree.Work() + s.hardWork
 }
 
 func setUp(p *lp.LP, parameters, lo, hi []float64) {
@@ -103,8 +101,9 @@ func (s *subproblem) solve(parameters, lo, hi []float64, cutoff float64, start [
 	if start != nil {
 		_, err = s.Offer(start)
 	}
-	for dives := 0; err == nil && t.DualBound() < s.cutoff; dives++ {
-		if dives == divisibilityDives && s.incumbent == nil && s.indivisible(parameters, lo, hi) {
+	for err == nil && t.DualBound() < s.cutoff {
+		if t.Nodes-t.Effort.StartNodes >= easyNodes {
+			err = s.searchHard(parameters, lo, hi)
 			break
 		}
 		err = t.Dive()
@@ -148,24 +147,6 @@ func (s *subproblem) restart(parameters, lo, hi []float64, cutoff float64) *mip.
 	s.rows.SetLimits(t.LP)
 	t.LP.Offset, s.cutoff, s.best, s.incumbent = s.Offset, cutoff, dd.Float(cutoff), nil
 	return t
-}
-
-// indivisible reports whether divisibility leaves no solution, which no search of wide
-// ranges would find out.
-func (s *subproblem) indivisible(parameters, lo, hi []float64) bool {
-	n := s.program.Columns()
-	var fixed model.Linear
-	fixed.AddColumns(model.Variables{Names: s.program.Names[:n], Lower: lo[:n], Upper: hi[:n], Integers: s.program.Integers})
-	fixed.AddColumns(model.Variables{Names: make([]string, len(parameters)), Lower: parameters, Upper: parameters})
-	for i, terms := range model.Transpose(s.columns, len(s.program.Rows)) {
-		var row model.Vector
-		row.Append(s.program.Rows[i], 0, 1)
-		row.Append(terms, n, 1)
-		if s.program.Names[n+i] != model.FollowerObjective { // its limit is rounded
-			fixed.AddRow("", lo[n+i], hi[n+i], row)
-		}
-	}
-	return fixed.Indivisible()
 }
 
 func (s *subproblem) solveAt(point []float64) (lp.Status, error) {

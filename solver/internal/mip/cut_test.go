@@ -34,6 +34,25 @@ func generateKnapsacks(rng *rand.Rand, items, rows int) *model.Linear {
 	return p
 }
 
+// generateFixedCharges returns two periods of lot sizing: each makes an amount if it is set
+// up, and the first may store some for the second.
+func generateFixedCharges(rng *rand.Rand) *model.Linear {
+	p := &model.Linear{}
+	p.AddColumns(model.Variables{
+		Names: []string{"setUp1", "setUp2", "make1", "make2", "store"}, Integers: []int{0, 1},
+		Lower: make([]float64, 5), Upper: []float64{1, 1, 4, 3, 2},
+	})
+	for j := range p.Cost {
+		p.Cost[j] = float64(1 + rng.IntN(9))
+	}
+	for period, stored := range []float64{-1, 1} {
+		demand, bigM := float64(1+rng.IntN(2)), []float64{3, 7, 500, 1e6}[rng.IntN(4)]
+		p.AddRow("balance", demand, demand+float64(rng.IntN(2)), model.Vector{Index: []int32{int32(2 + period), 4}, Value: []float64{float64(1 + rng.IntN(2)), stored}})
+		p.AddRow("setUp", -inf, 0, model.Vector{Index: []int32{int32(period), int32(2 + period)}, Value: []float64{-bigM, 1}})
+	}
+	return p
+}
+
 // generateSmall returns a program of whole numbers that can be enumerated, of one of three kinds.
 func generateSmall(rng *rand.Rand) *model.Linear {
 	switch rng.IntN(3) {
@@ -123,11 +142,14 @@ func (s *everyCut) Separate(t *Tree) (cuts []Cut, err error) {
 }
 
 func TestNoCutRemovesASolution(t *testing.T) {
-	for name, family := range map[string]cutFamily{"cover": coverCuts, "Gomory": gomoryCuts} {
+	for name, family := range map[string]cutFamily{"cover": coverCuts, "aggregation": aggregationCuts, "Gomory": gomoryCuts} {
 		checked := 0
-		for trial := range uint64(700) {
+		for trial := range uint64(1000) {
 			rng := rand.New(rand.NewPCG(5, trial))
 			plain := generateSmall(rng)
+			if trial >= 700 {
+				plain = generateFixedCharges(rng)
+			}
 			p := disguise(rng, plain)
 			tree, s := NewTree(t.Context(), p), &everyCut{rootCuts: rootCuts{integral: p.DeclaredIntegral(), families: []cutFamily{family}}}
 			tree.Parts = Parts{Incumbent: noIncumbent{}, Decisions: p.Columns(), Separators: []Separator{s}}
@@ -153,8 +175,8 @@ func TestAHardTreeAgreesWithEnumeration(t *testing.T) {
 			p = generate(rng, 3+rng.IntN(4), 0, 1+rng.IntN(6), 4)
 		}
 		tree, best := assemble(t.Context(), disguise(rng, p))
-		tree.Effort.StartNodes = -hardNodes
-		require.NoError(t, rootCuts{tree.Program.Integral(), []cutFamily{coverCuts, gomoryCuts}}.Search(tree))
+		tree.TakeOver(nil)
+		require.NoError(t, rootCuts{tree.Program.Integral(), cutFamilies}.Search(tree))
 		require.NoError(t, tree.Run(), "trial %d", trial)
 		require.Equal(t, enumerate(p, nil), best.cost, "trial %d", trial)
 		trials += min(tree.Effort.Trials, 1)

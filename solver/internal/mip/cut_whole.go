@@ -8,8 +8,9 @@ import (
 )
 
 // maxCutCoefficient bounds a cut's coefficients, and so their ratio. Beyond it, the
-// relaxation's bounds often need exact arithmetic.
-const maxCutCoefficient = 100
+// relaxation's bounds often need exact arithmetic. maxMixedCoefficient takes its place in a
+// cut that weighs a column of wide range, such as a flow, against a binary.
+const maxCutCoefficient, maxMixedCoefficient = 100, 10_000
 
 // term is a whole coefficient of a variable of the relaxation.
 type term struct {
@@ -142,12 +143,15 @@ func (w *wholeProgram) inColumns(terms []term) (columns []term, work int) {
 
 // cut returns the inequality terms ≤ limit, on the columns, with coefficients of a modest size.
 func (w *wholeProgram) cut(terms []term, limit int64) (c Cut, ok bool) {
-	divisor, size := int64(0), int64(0)
+	divisor, size, most := int64(0), int64(0), int64(maxCutCoefficient)
 	terms = slices.DeleteFunc(terms, func(e term) bool {
 		v := &w.variables[e.j]
 		if v.lower == v.upper {
 			limit = w.addProduct(limit, -e.a, int64(v.lower))
 			return true
+		}
+		if v.upper-v.lower > maxCutCoefficient {
+			most = maxMixedCoefficient
 		}
 		if size = max(size, e.a, -e.a); divisor != 1 {
 			divisor = model.GCD(divisor, e.a)
@@ -157,8 +161,8 @@ func (w *wholeProgram) cut(terms []term, limit int64) (c Cut, ok bool) {
 	if size == 0 {
 		return c, false
 	}
-	if size/divisor > maxCutCoefficient {
-		divisor = size/maxCutCoefficient + 1
+	if size/divisor > most {
+		divisor = size/most + 1
 	}
 	integral := true
 	for _, e := range terms {

@@ -20,6 +20,8 @@ func Relaxed(t *Tree, incumbent Incumbent, decisions int) Parts {
 	return assembleParts(t, incumbent, decisions, t.Program.DeclaredIntegral())
 }
 
+var cutFamilies = []cutFamily{coverCuts, aggregationCuts, gomoryCuts}
+
 func assembleParts(t *Tree, incumbent Incumbent, decisions int, integral []bool) Parts {
 	return Parts{
 		Incumbent: incumbent, Decisions: decisions, Step: t.Program.ObjectiveStep(integral),
@@ -27,7 +29,7 @@ func assembleParts(t *Tree, incumbent Incumbent, decisions int, integral []bool)
 		Rules:       []BranchingRule{&ReliabilityBranching{}, PointBranching{}, Bisection{}},
 		Heuristics: []Heuristic{
 			Rounding{},
-			rootCuts{integral, []cutFamily{coverCuts, gomoryCuts}},
+			rootCuts{integral, cutFamilies},
 			Neighbourhood{},
 		},
 	}
