@@ -1,6 +1,7 @@
 package bilevel
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,25 +18,28 @@ const (
 	rootRounds, fractionalRounds = 50, 2
 )
 
-// strike says that a binary leader variable forces some follower variables to zero.
+// strike says that a binary leader variable lowers the room for some follower variables,
+// mostly to zero.
 type strike struct {
 	variable int
 	at       float64 // the value with which it does
 	items    []int32
+	weights  []float64
+	room     dd.Number // for weights·y, once it is made
 }
 
 // interdiction separates the cuts of Fischetti, Ljubić, Monaci and Sinnl (2019). They hold where
-// the leader's only effect on the follower is to strike items, and the follower may always drop
+// the leader's only effect on the follower is to take room from items, and the follower may always drop
 // an item. Then what is left of any feasible ŷ stays feasible, and with the profit p = −e,
 //
-//	p·y ≥ p·ŷ − ε − Σ (the profit of ŷ on a strike's items) × (that strike is made)
+//	p·y ≥ p·ŷ − ε − Σ (the profit that ŷ must drop for a strike) × (that strike is made)
 //
 // for each response y.
 type interdiction struct {
 	list    *shortlist
 	strikes []strike
 	struck  []bool   // by item: some strike can take it
-	packing *packing // nil unless the follower's other rows are whole-number knapsacks
+	packing *packing // nil unless strikes leave no room, and the other rows are whole-number knapsacks
 
 	// profit is −e or, in a zero-sum program, d. The tree has profit·y as the given terms, and
 	// slack is ε in its units.
@@ -67,14 +71,17 @@ func newInterdiction(s *shortlist) *interdiction {
 	if len(in.strikes) == 0 {
 		return nil
 	}
-	in.packing = newPacking(p)
+	if !slices.ContainsFunc(in.strikes, func(s strike) bool { return s.room.Hi > 0 }) {
+		in.packing = newPacking(p)
+	}
 	return in
 }
 
-// addStrike takes a side of the form Y·y ≤ M(1 − x) or Y·y ≤ Mx, with Y positive and y from 0 up.
+// addStrike takes a side of the form Y·y ≤ b + M(1 − x) or Y·y ≤ b + Mx, with Y positive, and
+// b and y from 0 up.
 func (in *interdiction) addStrike(side model.Side) bool {
 	p, j, a := in.list.problem, int(side.X.Index[0]), side.X.Value[0]
-	if len(side.X.Index) > 1 || !p.Leader.IsInteger(j) || p.Leader.Lower[j] < 0 || p.Leader.Upper[j] > 1 || side.Limit != max(a, 0) {
+	if len(side.X.Index) > 1 || !p.Leader.IsInteger(j) || p.Leader.Lower[j] < 0 || p.Leader.Upper[j] > 1 || side.Limit < max(a, 0) {
 		return false
 	}
 	for k, item := range side.Y.Index {
@@ -83,7 +90,7 @@ func (in *interdiction) addStrike(side model.Side) bool {
 		}
 		in.struck[item] = true
 	}
-	in.strikes = append(in.strikes, strike{j, float64(count(a > 0)), side.Y.Index})
+	in.strikes = append(in.strikes, strike{j, float64(count(a > 0)), side.Y.Index, side.Y.Value, dd.Decimal(side.Limit).Sub(dd.Decimal(max(a, 0)))})
 	return true
 }
 
@@ -146,6 +153,34 @@ func (in *interdiction) Separate(t *mip.Tree) ([]mip.Cut, error) {
 	return in.cutFrom(t, o.optimal.PrecisePoint()), nil
 }
 
+// loss returns the profit that y gives up to fit the strike's room. It drops the items at a
+// loss, and then whole amounts of the others, the least profitable for their weight first.
+func (s *strike) loss(profit []float64, y []dd.Number) (loss dd.Number) {
+	var held []int
+	excess := s.room.Neg()
+	for k, j := range s.items {
+		if y[j].Hi != 0 && profit[j] > 0 {
+			held, excess = append(held, k), excess.AddProduct(dd.Decimal(s.weights[k]), y[j])
+		}
+	}
+	slices.SortStableFunc(held, func(a, b int) int {
+		return cmp.Compare(profit[s.items[a]]/s.weights[a], profit[s.items[b]]/s.weights[b])
+	})
+	for _, k := range held {
+		amount := y[s.items[k]]
+		if s.room.Hi > 0 {
+			if excess.Hi <= tieShare*s.room.Hi {
+				break
+			}
+			if enough := math.Ceil(excess.Hi / s.weights[k] * (1 + fewRoundings)); enough < amount.Hi {
+				amount = dd.Float(enough)
+			}
+		}
+		loss, excess = loss.AddProduct(dd.Decimal(profit[s.items[k]]), amount), excess.AddProduct(dd.Decimal(-s.weights[k]), amount)
+	}
+	return loss
+}
+
 // cutFrom returns the cut of a feasible y, if the relaxation's point breaks it.
 func (in *interdiction) cutFrom(t *mip.Tree, y []dd.Number) []mip.Cut {
 	least := dd.Float(-in.slack)
@@ -156,12 +191,7 @@ func (in *interdiction) cutFrom(t *mip.Tree, y []dd.Number) []mip.Cut {
 	}
 	rates := make([]dd.Number, t.Decisions)
 	for _, s := range in.strikes {
-		var loss dd.Number
-		for _, j := range s.items {
-			if y[j].Hi != 0 && in.profit[j] > 0 {
-				loss = loss.AddProduct(dd.Decimal(in.profit[j]), y[j])
-			}
-		}
+		loss := s.loss(in.profit, y)
 		if s.at == 0 {
 			least, loss = least.Sub(loss), loss.Neg()
 		}

@@ -13,8 +13,11 @@ import (
 // or both. It has negative bounds and equations, and its leader may be empty, or have a
 // continuous first variable.
 func GenerateSmall(seed uint64) Case {
-	if seed%8 == 0 {
+	switch seed % 8 {
+	case 0:
 		return generate(seed, "interdiction", (*generator).smallInterdiction)
+	case 4:
+		return generate(seed, "weakening", (*generator).smallWeakening)
 	}
 	return generate(seed, "small", (*generator).smallProgram)
 }
@@ -155,6 +158,34 @@ func (g *generator) smallInterdiction() {
 			g.addFollowerRow(terms{j: v.Upper}, terms{j: 1}, instance.AtMost, v.Upper)
 		}
 	}
+	g.reverseNowAndThen()
+}
+
+// smallWeakening lets the leader take some of the room in rows of several items, as when an edge
+// is struck from a clique. A few items may be continuous.
+func (g *generator) smallWeakening() {
+	g.integerLeader()
+	n, zeroSum, exponent, budget := g.between(3, 4), g.chance(0.7), pick(g, 0, 0, -1), terms{}
+	for j := range n {
+		profit := shifted(g.small(-1, 9), exponent)
+		g.addInteger(0, pick(g, 1.0, 1, 2, 3), profit, -profit)
+		if g.inst.Follower[j].Integer = j == 0 || g.chance(0.9); !zeroSum {
+			g.inst.Follower[j].LeaderCost = g.small(-3, 9)
+		}
+	}
+	for range g.between(2, 5) {
+		x, weights := g.addLeader(0, 1, g.small(0, 1)), terms{}
+		for _, j := range g.rng.Perm(n)[:g.between(1, 3)] {
+			weights[j] = shifted(g.small(1, 4), exponent)
+		}
+		room, taken := shifted(g.small(0, 4), exponent), shifted(g.small(1, 5), exponent)
+		if budget[x] = g.small(1, 3); g.chance(0.7) {
+			g.addFollowerRow(terms{x: taken}, weights, instance.AtMost, sum(room, taken))
+		} else {
+			g.addFollowerRow(terms{x: -taken}, weights, instance.AtMost, room)
+		}
+	}
+	g.addLeaderRow(budget, instance.AtMost, g.small(1, 5))
 	g.reverseNowAndThen()
 }
 
