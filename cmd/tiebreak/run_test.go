@@ -176,7 +176,8 @@ func TestKilledRunStaysStoppedDuringAnother(t *testing.T) {
 	killed := d.start("run g.yaml")
 	d.await("the engine", func() bool { return len(d.files("started.*")) > 0 })
 	killed.kill()
-	d.engine("echo > revived")
+	// In a file of its own, since an engine that the killed run has just started may not have read the first yet.
+	d.env = append(d.env, "TIEBREAK_CBC="+d.write("other.sh", "#!/bin/sh\necho > '"+filepath.Join(d.dir, "revived")+"'\n"))
 	d.do(0, "run --name other --instances in --behaviours optimistic")
 	require.Empty(t, d.files("revived"))
 	require.Equal(t, launch.Interrupted, d.status("g").State)

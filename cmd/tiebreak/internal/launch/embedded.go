@@ -59,7 +59,7 @@ func (l *launcher) runOnOneServer(ctx context.Context) (*summary.Summary, error)
 	defer end(nil)
 	if server.Owned() {
 		go watchDisk(live, l.Dir, end)
-		if err := terminateOrphans(live, conn, opening); err != nil {
+		if err := l.terminateOrphans(live, conn, opening); err != nil {
 			return nil, err
 		}
 	}

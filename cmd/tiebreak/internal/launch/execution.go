@@ -15,6 +15,7 @@ import (
 	"go.temporal.io/sdk/temporal"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tiebreak/tiebreak/experiments"
 	"github.com/tiebreak/tiebreak/internal/roster"
 	"github.com/tiebreak/tiebreak/internal/summary"
 	"github.com/tiebreak/tiebreak/solver"
@@ -175,16 +176,28 @@ func causeOf(err error) string {
 
 // terminateOrphans ends the executions whose worker was their launcher, and which began before
 // the embedded server last started. Those launchers are gone, and this process's worker
-// would take up their cells.
-func terminateOrphans(ctx context.Context, c client.Client, started time.Time) error {
+// would take up their cells. Temporal's list can lag by seconds, so this store's runs are
+// also asked for by name.
+func (l *launcher) terminateOrphans(ctx context.Context, c client.Client, started time.Time) error {
 	open, err := c.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
 		Query: "WorkflowType = 'Study' AND ExecutionStatus = 'Running'",
 	})
 	if err != nil {
 		return fmt.Errorf("listing the embedded server's runs: %w", err)
 	}
+	runs, err := experiments.Names(ctx, l.Store)
+	if err != nil {
+		return err
+	}
+	ids := map[string]bool{}
+	for _, run := range runs {
+		ids[workflowID(l.storeID, run)] = true
+	}
 	for _, info := range open.GetExecutions() {
-		e, err := findExecution(ctx, c, info.GetExecution().GetWorkflowId())
+		ids[info.GetExecution().GetWorkflowId()] = true
+	}
+	for id := range ids {
+		e, err := findExecution(ctx, c, id)
 		if err == nil && e != nil && e.Attended && e.Began.Before(started) {
 			err = e.terminate(ctx, c, reasonReplaced)
 		}
