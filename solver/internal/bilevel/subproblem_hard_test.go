@@ -1,6 +1,7 @@
 package bilevel
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -99,18 +100,26 @@ func TestLotSizingFollowersAgreeWithDynamicProgramming(t *testing.T) {
 	require.Greater(t, tied, 1)
 }
 
-// BenchmarkLotSizingFollower counts the work of finding φ, F_S and F_W.
+// BenchmarkLotSizingFollower counts the work of finding φ, F_S and F_W, where a period can make
+// any amount and where it has a capacity.
 func BenchmarkLotSizingFollower(b *testing.B) {
-	const programs = 8
-	for b.Loop() {
-		logs := 0.0
-		for seed := range uint64(programs) {
-			inst, _ := lotSizing(rand.New(rand.NewPCG(10, seed)), 36)
-			o := NewOracle(b.Context(), problemOf(inst, 0, Range{}))
-			_, err := o.Respond(nil)
-			require.NoError(b, err)
-			logs += math.Log(float64(o.work()) / 1e6)
-		}
-		b.ReportMetric(math.Exp(logs/programs), "geomean-Mwork")
+	const programs = 12
+	for _, capacity := range []float64{inf, 100} {
+		b.Run(fmt.Sprint(capacity), func(b *testing.B) {
+			for b.Loop() {
+				logs := 0.0
+				for seed := range uint64(programs) {
+					inst, _ := lotSizing(rand.New(rand.NewPCG(10, seed)), 60)
+					for made := 1; made < len(inst.Follower); made += 3 {
+						inst.Follower[made].Upper = capacity
+					}
+					o := NewOracle(b.Context(), problemOf(inst, 0, Range{}))
+					_, err := o.Respond(nil)
+					require.NoError(b, err)
+					logs += math.Log(float64(o.work()) / 1e6)
+				}
+				b.ReportMetric(math.Exp(logs/programs), "geomean-Mwork")
+			}
+		})
 	}
 }

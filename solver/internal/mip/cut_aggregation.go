@@ -28,21 +28,13 @@ type aggregation struct {
 	bound    []term
 }
 
-// aggregationCuts starts a sum from each row that binds and has a continuous column. A column
-// at zero often meets a variable bound and its own at once. Lot sizing gains from taking the
-// first and networks from the second, so both are tried.
+// aggregationCuts starts a sum from each row that binds and has a continuous column.
 func aggregationCuts(t *Tree, w *wholeProgram, offer func(terms []term, limit int64)) {
-	for _, preference := range []float64{IntegerTol, -IntegerTol} {
-		n := w.columns
-		a := &aggregation{wholeProgram: w, tree: t, rows: make([][]term, n), distance: make([]float64, n), bound: make([]term, n)}
-		starts := a.readRows(preference)
-		for _, row := range starts {
-			if cut, limit := a.cutFrom(row); cut != nil {
-				offer(cut, limit)
-			}
-		}
-		if starts == nil || !slices.ContainsFunc(a.bound, func(e term) bool { return e.j > 0 }) {
-			return
+	n := w.columns
+	a := &aggregation{wholeProgram: w, tree: t, rows: make([][]term, n), distance: make([]float64, n), bound: make([]term, n)}
+	for _, row := range a.readRows() {
+		if cut, limit := a.cutFrom(row); cut != nil {
+			offer(cut, limit)
 		}
 	}
 }
@@ -63,8 +55,8 @@ func (a *aggregation) cutFrom(first int) (cut []term, limit int64) {
 func (v *wholeVariable) slack() float64 { return min(v.value-v.lower, v.upper-v.value) }
 
 // readRows finds the columns' rows and nearest bounds, and returns the rows to start from. A
-// variable bound counts as nearer than it is by the preference.
-func (a *aggregation) readRows(preference float64) (starts []int) {
+// variable bound wins a tie.
+func (a *aggregation) readRows() (starts []int) {
 	p := a.tree.Program
 	for j := range a.distance {
 		a.distance[j] = a.variables[j].slack()
@@ -80,7 +72,7 @@ func (a *aggregation) readRows(preference float64) (starts []int) {
 		}
 		if len(continuous) == 1 && len(row.terms) == 2 {
 			e := continuous[0]
-			if distance := row.slack() / math.Abs(float64(e.a)); distance < a.distance[e.j]+preference {
+			if distance := row.slack() / math.Abs(float64(e.a)); distance < a.distance[e.j]+IntegerTol {
 				a.distance[e.j], a.bound[e.j] = distance, term{i, e.a}
 			}
 		} else if len(continuous) > 0 && row.slack() < IntegerTol*row.scale {
