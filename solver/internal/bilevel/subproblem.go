@@ -103,7 +103,7 @@ func (s *subproblem) solve(parameters, lo, hi []float64, cutoff float64, start [
 	}
 	for err == nil && t.DualBound() < s.cutoff {
 		if t.Nodes-t.Effort.StartNodes >= easyNodes {
-			err = s.searchHard(parameters, lo, hi)
+			err = s.searchHard(parameters, lo, hi, start)
 			break
 		}
 		err = t.Dive()

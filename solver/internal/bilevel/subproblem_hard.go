@@ -19,7 +19,7 @@ const followerWeight = 100
 
 // searchHard finishes the search under way in a tree of its own, with all the standard parts.
 // Its program is only a relaxation: solutions are still checked in the subproblem's LP.
-func (s *subproblem) searchHard(parameters, lo, hi []float64) error {
+func (s *subproblem) searchHard(parameters, lo, hi, start []float64) error {
 	if s.incumbent == nil && s.indivisible(parameters, lo, hi) {
 		return nil
 	}
@@ -31,11 +31,12 @@ func (s *subproblem) searchHard(parameters, lo, hi []float64) error {
 	}
 	defer func(step float64) { s.step = step }(s.step)
 	s.step = max(s.step, program.ObjectiveStep(program.Integral()))
-	if j := slices.Index(s.program.Names, model.FollowerObjective); j >= 0 {
-		row := j - s.program.Columns()
-		if at := program.Columns() + row; hi[j] == 0 || program.Lower[at] == program.Upper[at] {
-			program = guidedByFollower(program, row)
-		}
+	row := s.rowAtPhi(program, hi)
+	if done, err := s.solveByComponents(program, row, start); done || err != nil {
+		return err
+	}
+	if row >= 0 {
+		program = guidedByFollower(program, row)
 	}
 	t := mip.NewTree(s.ctx, program.Presolved())
 	t.LP.Offset = s.Offset
@@ -45,6 +46,18 @@ func (s *subproblem) searchHard(parameters, lo, hi []float64) error {
 	err := t.Run()
 	s.hardWork += t.Work()
 	return err
+}
+
+// rowAtPhi returns the row of e·y if it admits only the follower's optima, and otherwise −1.
+// fixed is the program at the parameters' values, where a small ε may have been rounded away.
+func (s *subproblem) rowAtPhi(fixed *model.Linear, hi []float64) int {
+	if j := slices.Index(s.program.Names, model.FollowerObjective); j >= 0 {
+		row := j - s.program.Columns()
+		if at := fixed.Columns() + row; len(s.program.Rows[row].Index) > 0 && (hi[j] == 0 || fixed.Lower[at] == fixed.Upper[at]) {
+			return row
+		}
+	}
+	return -1
 }
 
 // indivisible reports whether divisibility leaves no solution, which no search of wide
@@ -68,9 +81,6 @@ func (s *subproblem) indivisible(parameters, lo, hi []float64) bool {
 // guidedByFollower rewards the slack of the row that holds e·y to φ. No solution has any, so
 // their costs stay. The search then splits where e·y rises, which is what empties a node.
 func guidedByFollower(p *model.Linear, row int) *model.Linear {
-	if len(p.Rows[row].Index) == 0 {
-		return p
-	}
 	n, q := p.Columns(), &model.Linear{}
 	q.AddColumns(model.Variables{Names: p.Names[:n], Lower: p.Lower[:n], Upper: p.Upper[:n], Integers: p.Integers})
 	slack := q.AddColumns(model.Variables{Names: []string{objectiveRow}, Lower: []float64{0}, Upper: []float64{inf}})
