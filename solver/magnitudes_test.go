@@ -318,3 +318,10 @@ func TestARoundedDecisionLetsNoPenaltyIn(t *testing.T) {
 		t.Errorf("%+v", v)
 	}
 }
+
+// At this seed a penalty of 10⁸ leaves φ too low by 3·10⁻²⁸ of itself.
+func TestTheErrorOfPhiLeavesAResponse(t *testing.T) {
+	if v := judge(t, oracle.GenerateExtended(5609)); len(v.wrong)+len(v.unanswered) > 0 {
+		t.Errorf("%+v", v)
+	}
+}

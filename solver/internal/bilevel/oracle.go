@@ -188,14 +188,27 @@ func (o *Oracle) findResponses(x, tolerances []float64) (phi dd.Number, err erro
 		return phi, nil
 	}
 	parts := phi.Decimals()
-	if o.problem.Epsilon == 0 && parts[1] != 0 { // rounded down, it would leave no response in exact arithmetic
-		parts[1] += phiRounding * math.Abs(parts[0])
+	if o.problem.Epsilon == 0 {
+		parts = roundedUp(phi)
 	}
 	copy(o.parameters[len(x):], parts[:])
 	if o.hi[last] = o.problem.Epsilon; integer && parts[1] == 0 {
 		o.lo[last] = 0 // holds anyway, but not in the relaxation; a rounded φ might cut off the optimum
 	}
 	return phi, nil
+}
+
+// roundedUp returns φ as two decimals. Rounded down, it would leave no response in exact
+// arithmetic. A penalty magnifies the usual error, so a φ just below one decimal counts as that.
+func roundedUp(phi dd.Number) [2]float64 {
+	parts := phi.Decimals()
+	if size := math.Abs(parts[0]); parts[1] != 0 {
+		if parts[1] > -tieShare*size {
+			parts[1] = max(parts[1], 0)
+		}
+		parts[1] += phiRounding * size
+	}
+	return parts
 }
 
 // respond starts from the last decision's bases. Once c·x + F_S is known to reach

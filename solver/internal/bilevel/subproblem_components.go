@@ -1,7 +1,6 @@
 package bilevel
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tiebreak/tiebreak/solver/internal/dd"
@@ -59,10 +58,7 @@ func (s *subproblem) solveComponent(c *model.Component, e, point []float64) (lp.
 		}
 		level := model.Vector{Index: []int32{int32(len(c.Rows))}, Value: []float64{-1}}
 		c.AddRow(model.FollowerObjective, -inf, 0, row)
-		parts := phi.Decimals()
-		if parts[1] != 0 {
-			parts[1] += phiRounding * math.Abs(parts[0])
-		}
+		parts := roundedUp(phi)
 		columns, parameters = []model.Vector{level, level}, parts[:]
 	}
 	part := newSubproblem(s.ctx, lp.Load(s.ctx, &c.Linear), &c.Linear, columns, c.Cost)
