@@ -157,13 +157,16 @@ func (s *search) leaderShare() float64 {
 	if s.flat() {
 		return 1.0 / maxShare
 	}
-	kkt := s.kkt.forecast.total(s.kkt.Cutoff())
+	current := s.kkt.forecast.total(s.kkt.Cutoff())
+	kkt := current
 	if s.ClosingWork.Count > 0 {
 		kkt = max(s.ClosingWork.Value, s.kkt.forecast.spent())
 	}
 	switch leader := s.leader.forecast.total(s.leader.Cutoff()); {
 	case 2*leader < kkt*float64(open):
 		return maxShare
+	case leader < current*float64(open): // the goals that closed first were the easy ones
+		return 1
 	case leader > 2*kkt*float64(open):
 		return 1.0 / maxShare
 	}
