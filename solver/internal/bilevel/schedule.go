@@ -143,6 +143,8 @@ func (s *search) flat() bool {
 
 // leaderShare returns the work that the leader tree is due for each unit of the KKT
 // trees'. The kind that is forecast to finish all goals in under half the other's work gets more.
+// Once some goals are closed, their work stands for that of the others. But they were the easy
+// ones, so the leader tree gets no less than the KKT trees while the open goal's forecast is worse.
 func (s *search) leaderShare() float64 {
 	open := 0
 	for _, g := range s.shortlist.goals {
@@ -157,17 +159,15 @@ func (s *search) leaderShare() float64 {
 	if s.flat() {
 		return 1.0 / maxShare
 	}
-	current := s.kkt.forecast.total(s.kkt.Cutoff())
-	kkt := current
+	byOpenGoal := s.kkt.forecast.total(s.kkt.Cutoff()) * float64(open)
+	kkt := byOpenGoal
 	if s.ClosingWork.Count > 0 {
-		kkt = max(s.ClosingWork.Value, s.kkt.forecast.spent())
+		kkt = max(s.ClosingWork.Value, s.kkt.forecast.spent()) * float64(open)
 	}
 	switch leader := s.leader.forecast.total(s.leader.Cutoff()); {
-	case 2*leader < kkt*float64(open):
+	case 2*leader < kkt:
 		return maxShare
-	case leader < current*float64(open): // the goals that closed first were the easy ones
-		return 1
-	case leader > 2*kkt*float64(open):
+	case leader > 2*kkt && !(leader < byOpenGoal): // which is NaN while it is too early to tell
 		return 1.0 / maxShare
 	}
 	return 1
